@@ -107,6 +107,13 @@ func messageOf(text string) message {
 	return message{append([]byte{}, text...)}
 }
 
+func (m message) size() (total int) {
+	for _, part := range m {
+		total += len(part)
+	}
+	return total
+}
+
 func (m message) join(secret string) []byte {
 	parts := slices.Clone(m)
 	for i, part := range parts {
@@ -156,4 +163,12 @@ func (a algorithm) sign(k key, m message) ([]byte, error) {
 		return a.digest(k, m), nil
 	}
 	return k.private.Sign(rand.Reader, a.digest(k, m), a.hash)
+}
+
+// nonNil keeps an empty part from standing for the secret.
+func nonNil(part []byte) []byte {
+	if part == nil {
+		return []byte{}
+	}
+	return part
 }

@@ -26,8 +26,11 @@ type Duty struct {
 
 // Duty returns the answer that the provider requires for a request with this verdict.
 func (p *Provider) Duty(r *capture.Request, verdict Verdict, keys *Keyring) Duty {
-	v := newView(r)
-	a := p.answerFor(v)
+	return p.duty(newView(r), verdict, keys)
+}
+
+func (p *Provider) duty(v *view, verdict Verdict, keys *Keyring) Duty {
+	a := p.answerFor(v.as(p))
 	duty := Duty{Decides: a.Decides, Deadline: cmp.Or(a.Deadline.Duration, defaultDeadline)}
 	if a.Refuse != 0 && (verdict.Status == Fail || verdict.Status == Stale) {
 		duty.Refuses, duty.Response = true, capture.Response{Status: a.Refuse}
@@ -50,31 +53,33 @@ func (p *Provider) answerFor(v *view) *answer {
 	return &p.def.Answers[last]
 }
 
-// response renders an answer. It fails if that takes the secret and either
-// there is none or the caller has not earned its use.
+// response renders an answer. It fails if that takes a secret and either there
+// is none, or it is withheld, or the caller has not earned its use.
 func (p *Provider) response(a *answer, v *view, ring *Keyring) (capture.Response, bool) {
+	allowed := true
 	var sign func(string) string
 	if a.Body.signs() {
-		s := p.def.Schemes[0]
-		keys := ring.keys(p, s)
-		if !a.SignsUnsigned {
-			j := p.judge(v, ring)
-			if keys = j.keys; j.Status != Pass {
-				return capture.Response{}, false
-			}
-		}
-		if len(keys) == 0 {
+		k, ok := p.handshakeKey(a, v, ring)
+		if !ok {
 			return capture.Response{}, false
 		}
-		sign = func(text string) string { return s.Encoding.encode(s.Algorithm.digest(keys[0], messageOf(text))) }
+		s := p.def.Schemes[0]
+		sign = func(text string) string {
+			allowed = allowed && isChallenge(a.challenges(), text)
+			return s.Encoding.encode(s.Algorithm.digest(k, messageOf(text)))
+		}
 	}
 	body, _ := a.Body.render(func(from source) (string, bool) {
-		if from.kind == "credential" {
-			return p.credentialValue(from.name, ring)
+		if from.kind != "credential" {
+			return from.get(v)
 		}
-		return from.get(v)
+		value, err := p.credentialValue(from.name, ring)
+		allowed = allowed && err == nil
+		return value, value != ""
 	}, sign)
-
+	if !allowed {
+		return capture.Response{}, false
+	}
 	response := capture.Response{Status: a.Status, Body: []byte(body)}
 	if body != "" || a.ContentType != "" {
 		// Echoed text must never be taken for a page.
@@ -87,6 +92,21 @@ func (p *Provider) response(a *answer, v *view, ring *Keyring) (capture.Response
 		response.Headers = response.Headers.With(line.name, line.value.text)
 	}
 	return response, true
+}
+
+func (p *Provider) handshakeKey(a *answer, v *view, ring *Keyring) (key, bool) {
+	keys := ring.keys(p, p.def.Schemes[0])
+	if !a.SignsUnsigned {
+		j := p.judge(v, ring)
+		if j.Status != Pass {
+			return key{}, false
+		}
+		keys = j.keys
+	}
+	if len(keys) == 0 || p.signsForCaller(a) && ring.withheld(p, keys[0].secret) != nil {
+		return key{}, false
+	}
+	return keys[0], true
 }
 
 // Confirmation returns the URL that the receiver must visit to accept a

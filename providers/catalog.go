@@ -28,25 +28,6 @@ type Catalog struct {
 	rules     []detectRule // in the order that they are tried
 }
 
-type detectRule struct {
-	when     condition
-	provider *Provider
-	// headers has the bits of the headers that when asks for. It rules out most rules at a glance.
-	headers uint64
-}
-
-// tier puts the user's rules first, then those that ask for a header, then
-// those that go by the body alone. Within a tier, the one that asks for most wins.
-func (r detectRule) tier() int {
-	switch {
-	case r.provider.custom:
-		return 0
-	case r.headers != 0:
-		return 1
-	}
-	return 2
-}
-
 // Provider is one sender of webhooks.
 type Provider struct {
 	def    definition
@@ -74,7 +55,11 @@ func (p *Provider) Known() bool { return p != unknown }
 // Identify returns the name of the event and the id that its retries share.
 // Either is empty if the provider sends none.
 func (p *Provider) Identify(r *capture.Request) (event, deliveryID string) {
-	v := newView(r)
+	return p.identify(newView(r))
+}
+
+func (p *Provider) identify(v *view) (event, deliveryID string) {
+	v.as(p)
 	return firstValue(p.def.Event, v), firstValue(p.def.DeliveryID, v)
 }
 
@@ -118,6 +103,12 @@ func addProviders(providers []*Provider, fileName, text string, custom bool) ([]
 	}
 	for n, def := range definitions {
 		def.ID, def.Like = strings.ToLower(def.ID), strings.ToLower(def.Like)
+		for _, s := range def.Schemes {
+			s.custom = custom
+		}
+		for i := range def.Answers {
+			def.Answers[i].custom = custom
+		}
 		added := &Provider{def: def, custom: custom}
 		if def.Like != "" {
 			base, err := pick("provider", []byte(def.Like), providers, (*Provider).ID)
@@ -181,45 +172,4 @@ func (c *Catalog) Get(id string) *Provider {
 		}
 	}
 	return unknown
-}
-
-// Detect returns the sender of a request, or the unknown provider. Products
-// that share a scheme are told apart by whose secret verifies.
-func (c *Catalog) Detect(r *capture.Request, keys *Keyring) *Provider {
-	if pinned := c.pinned(r.Path()); pinned != nil {
-		return pinned
-	}
-	v := newView(r)
-	var present uint64
-	for _, h := range r.Headers {
-		present |= headerBit(h.Name)
-	}
-	for _, rule := range c.rules {
-		if rule.headers&^present == 0 && rule.when.holds(v) {
-			return c.product(rule.provider, r, keys)
-		}
-	}
-	return unknown
-}
-
-func (c *Catalog) pinned(path string) *Provider {
-	var best *Provider
-	longest := 0
-	for _, p := range c.providers {
-		for _, g := range p.def.Paths {
-			if g.length > longest && g.MatchString(path) {
-				best, longest = p, g.length
-			}
-		}
-	}
-	return best
-}
-
-func (c *Catalog) product(base *Provider, r *capture.Request, keys *Keyring) *Provider {
-	for _, p := range c.providers {
-		if p.def.Like == base.def.ID && p.Verify(r, keys).Matched() {
-			return p
-		}
-	}
-	return base
 }

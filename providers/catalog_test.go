@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -25,7 +27,7 @@ func TestEverySampleIsRecognisedAndVerifies(t *testing.T) {
 				if again, _ := sampleOf(t, p, s.Event, noon); !s.Unsigned && bytes.Equal(r.Body, again.Body) {
 					t.Error("two samples have the same body")
 				}
-				if startsLikeJSON(r.Body) && !json.Valid(r.Body) {
+				if msg.StartsLikeJSON(r.Body) && !json.Valid(r.Body) {
 					t.Errorf("the body is not JSON: %s", r.Body)
 				}
 				if !s.Unsigned {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -222,7 +224,7 @@ func (c *checkup) expired() bool {
 func (c *checkup) rejectsValid(sent string, got capture.Response) {
 	detail := fmt.Sprintf("The app answered %d to %s.", got.Status, sent)
 	if len(got.Body) > 0 {
-		detail += fmt.Sprintf(" It said: %q.", clip(c.ring.hide(string(got.Body[:min(len(got.Body), maxMatched)])), 300))
+		detail += fmt.Sprintf(" It said: %q.", clip(c.ring.quote(got), 300))
 	}
 	if c.judged.Status == Unchecked {
 		detail += " hookeye could not verify that signature itself."
@@ -263,7 +265,7 @@ func (c *checkup) checkLatentFaults() {
 
 func (c *checkup) signsRawBody() bool {
 	s := c.signers[0].scheme
-	return s.Signature.kind == "header" && (s.Signed.uses("body") || s.Function.name != "" && s.Uncovered == "" && startsLikeJSON(c.original.Body))
+	return s.Signature.kind == "header" && (s.Signed.uses("body") || s.Function.name != "" && s.Uncovered == "" && msg.StartsLikeJSON(c.original.Body))
 }
 
 // diagnose signs r in each faulty way until the app accepts one.

@@ -8,6 +8,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/hookeye/hookeye/capture"
@@ -84,7 +86,7 @@ func (c *checkup) bodyHabits(code string, body []byte, candidates []bodyHabit) [
 func (c *checkup) reserialisingHabits(r *capture.Request) []habit {
 	const code = "hashes-reserialised-body"
 	var candidates []bodyHabit
-	if !isJSONDocument(r.Body) {
+	if !msg.IsJSONDocument(r.Body) {
 		for form, how := range formRespellings(string(r.Body)) {
 			if len(candidates) < 6 {
 				candidates = append(candidates, bodyHabit{"the form encoded again with " + how, func([]byte) []byte { return []byte(form) }})
@@ -186,18 +188,20 @@ func (c *checkup) secretHabits() []habit {
 	}
 	var habits []habit
 	add := func(secret Secret, over string) {
-		if signers, err := p.signers(schemes, c.ring.only(p, secret)); err == nil {
+		// A token goes out in clear, so it is never a secret that belongs elsewhere or that signs.
+		usable := slices.DeleteFunc(slices.Clone(schemes), func(s *scheme) bool {
+			return s.Algorithm.family == familyToken && (secret.Name != p.def.ID || isSigningKey(secret, p.def.Schemes))
+		})
+		if signers, err := p.signers(usable, c.ring.only(p, secret)); err == nil && len(signers) > 0 {
 			habits = append(habits, habit{code: "uses-other-secret", over: "the delivery with " + over, signers: signers})
 		}
 	}
 	for _, secret := range c.ring.secrets {
-		// A token goes out in clear, so never one that belongs elsewhere.
-		leaks := used.scheme.Algorithm.family == familyToken && secret.Name != p.def.ID
-		if secret.Value != used.key.secret.Value && !leaks && len(habits) < maxSecretHabits {
+		if secret.Value != used.key.secret.Value && len(habits) < maxSecretHabits {
 			add(secret, fmt.Sprintf("the secret set for %s (%s)", secret.Name, secret.Source))
 		}
 	}
-	if !used.scheme.Algorithm.asymmetric() && used.scheme.Algorithm.family != familyToken {
+	if !used.scheme.Algorithm.asymmetric() && used.scheme.Algorithm.family != familyToken && c.ring.withheld(p, used.key.secret) == nil {
 		value := used.key.secret.Value
 		add(Secret{Value: value + "\n"}, "a line break after the secret")
 		add(Secret{Value: `"` + value + `"`}, "quotes around the secret")

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -91,12 +93,12 @@ func (s *scheme) coversChange(before, after *view) bool {
 func tamperPoints(body []byte) []int {
 	var points []int
 	alphanumeric := func(c byte) bool { return c >= '0' && c <= '9' || c|0x20 >= 'a' && c|0x20 <= 'z' }
-	if t, ok := parseJWS(body); ok {
-		return []int{len(t.signed) - 8}
+	if t, ok := msg.ParseJWS(body); ok {
+		return []int{len(t.Signed) - 8}
 	}
-	if isJSONDocument(body) {
+	if msg.IsJSONDocument(body) {
 		offset, candidate := 0, -1
-		for token := range jsonTokens(body) {
+		for token := range msg.JSONTokens(body) {
 			offset += len(token)
 			switch c := token[0]; {
 			case c == '"' && len(token) > 2 && alphanumeric(token[len(token)-2]) && !bytes.Contains(token, []byte(`\`)):
@@ -126,7 +128,7 @@ func tamperPoints(body []byte) []int {
 // app cannot reproduce from what it parsed.
 func respelledUnlikeAnySerialiser(r *capture.Request) (*capture.Request, bool) {
 	respelled := r.Clone()
-	if isJSONDocument(r.Body) {
+	if msg.IsJSONDocument(r.Body) {
 		respelled.Body = layout{comma: " , ", colon: " :  "}.apply(r.Body)
 	} else if isForm(r) {
 		respelled.Body = []byte(strings.NewReplacer("+", "%20", "%2F", "%2f", "%3A", "%3a").Replace(string(r.Body)))

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	msg "github.com/hookeye/hookeye/internal/message"
 )
 
 // claim is one thing that a request says was signed. It holds if any of its
@@ -15,6 +17,8 @@ type claim struct {
 	signatures []string
 	// malformed says why this cannot be a signature of the scheme.
 	malformed string
+	// ambiguous is set if the reason is that a signed part has two readings.
+	ambiguous bool
 	// unbound says why the body is not the one that the signed string vouches for.
 	unbound string
 }
@@ -75,19 +79,39 @@ func (s *scheme) present(v *view) bool {
 	if s.Function.present != nil {
 		return s.Function.present(s, v)
 	}
-	return slices.ContainsFunc(s.fields(v), func(field string) bool { return field != "" && field != s.Prefix })
+	if slices.ContainsFunc(s.fields(v), func(field string) bool { return field != "" && field != s.Prefix }) {
+		return true
+	}
+	return s.checkPart(s.Signature, v) == msg.Repeated // an empty one behind a real one
 }
 
 func (s *scheme) timestamp(v *view) (string, bool) {
 	for _, from := range s.Timestamp {
-		if text, ok := from.signed(v); ok {
+		if text, ok := from.get(v); ok {
 			return text, true
 		}
 	}
 	return "", false
 }
 
+// claims returns what the request says was signed. One that could mislead is malformed.
 func (s *scheme) claims(v *view) []claim {
+	claims := s.readClaims(v)
+	part, found := s.ambiguousPart(v)
+	if len(claims) == 0 && found != msg.Unambiguous {
+		claims = []claim{{messages: []message{{}}}}
+	}
+	for i := range claims {
+		if s.signsChallenge(claims[i]) {
+			claims[i].malformed = "What is signed is a handshake's challenge, not a payload. Anyone can have a challenge signed."
+			claims[i].ambiguous = true
+		}
+		claims[i].markAmbiguous(part.phrase(), found)
+	}
+	return claims
+}
+
+func (s *scheme) readClaims(v *view) []claim {
 	if s.Function.claims != nil {
 		return s.Function.claims(s, v)
 	}
@@ -122,7 +146,7 @@ func (s *scheme) part(p piece, v *view) (part []byte, missing string) {
 			missing = "the timestamp (" + s.Timestamp[0].phrase() + ")"
 		}
 	default:
-		if value, ok = from.signed(v); !ok {
+		if value, ok = from.get(v); !ok {
 			missing = from.phrase()
 		}
 	}

@@ -64,17 +64,32 @@ func (c condition) holds(v *view) bool {
 	return true
 }
 
-func (t *test) passes(v *view) bool {
-	var value string
-	var present bool
-	if t.source.kind == "body" {
-		value, present = string(v.Body[:min(len(v.Body), maxMatched)]), len(v.Body) > 0
-	} else {
-		value, present = t.source.get(v)
+// holdsDespiteHeaders is holds without the tests that a sender can fail by adding a header.
+func (c condition) holdsDespiteHeaders(v *view) bool {
+	for i := range c.tests {
+		t := &c.tests[i]
+		if t.source.kind != "header" {
+			if t.passes(v) == t.negated {
+				return false
+			}
+		} else if !t.negated && !slices.ContainsFunc(t.source.all(v), t.accepts) {
+			return false
+		}
 	}
+	return true
+}
+
+func (t *test) passes(v *view) bool {
+	if t.source.kind == "body" {
+		return len(v.Body) > 0 && t.accepts(string(v.Body[:min(len(v.Body), maxMatched)]))
+	}
+	value, present := t.source.get(v)
+	return present && t.accepts(value)
+}
+
+// accepts tests a value that is there.
+func (t test) accepts(value string) bool {
 	switch {
-	case !present:
-		return false
 	case t.equals != nil:
 		return value == *t.equals
 	case t.matches.Regexp != nil:

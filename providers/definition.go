@@ -19,6 +19,7 @@ type definition struct {
 	Event      []rule      `toml:"event"`
 	DeliveryID []rule      `toml:"delivery_id"`
 	Facts      []fact      `toml:"facts"`
+	XMLIn      source      `toml:"xml_in"`
 
 	Env         []string    `toml:"env"`
 	SecretHelp  string      `toml:"secret_help"`
@@ -54,6 +55,8 @@ type scheme struct {
 	Algorithm algorithm `toml:"algorithm"`
 	Encoding  encoding  `toml:"encoding"`
 	Uncovered string    `toml:"uncovered"`
+	// LastFieldCounts is for a sender that adds its own fields behind those of its users.
+	LastFieldCounts bool `toml:"last_field_counts"`
 
 	Key         derivation `toml:"key"`
 	KeyPrefixes []string   `toml:"key_prefixes"`
@@ -64,6 +67,9 @@ type scheme struct {
 	TimestampFormat timeFormat `toml:"timestamp_format"`
 	Tolerance       duration   `toml:"tolerance"`
 	FutureAllowed   bool       `toml:"future_allowed"`
+
+	custom     bool // the user wrote it
+	challenges []challenge
 }
 
 // pairsSecretWithKey reports whether a public-key signature also covers a
@@ -100,6 +106,8 @@ type answer struct {
 	Decides       bool `toml:"decides"`
 	SignsUnsigned bool `toml:"signs_unsigned"`
 	Refuse        int  `toml:"refuse"`
+
+	custom bool // the user wrote it
 }
 
 type sample struct {

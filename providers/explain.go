@@ -14,7 +14,7 @@ import (
 // search is bounded: milliseconds for a usual body, seconds for the largest. If
 // ctx ends first, the cause is left empty.
 func (p *Provider) Explain(ctx context.Context, r *capture.Request, keys *Keyring) Verdict {
-	v := newView(r)
+	v := p.view(r)
 	return p.explain(ctx, p.judge(v, keys), v, keys)
 }
 
@@ -53,6 +53,7 @@ type inquiry struct {
 	claims   []claim
 
 	budget   int // what the current step may still spend, in bytes hashed
+	headSize int
 	cutShort bool
 }
 
@@ -61,9 +62,12 @@ const (
 	hashCost      = 2 << 10
 	publicKeyCost = 16 << 10
 	stepBudget    = 32 << 20
+	// Parsing a byte costs as much as hashing this many.
+	parseCost = 3
 )
 
 func (q *inquiry) run() Verdict {
+	q.headSize = len(q.view.URL) + len(q.view.Headers.AppendTo(nil))
 	// The smallest change comes first, and wins where several fit.
 	steps := []func() (Verdict, bool){q.damagedSecret, q.misplacedSecret}
 	if q.scheme.Algorithm.family != familyToken {
@@ -89,9 +93,20 @@ func (q *inquiry) try(s *scheme, claims []claim, keys []key) (key, bool) {
 		cost = publicKeyCost
 	}
 	for _, c := range claims[:min(1, len(claims))] {
-		q.budget -= len(keys) * len(c.messages) * (cost*max(1, len(c.signatures)) + len(q.view.Body))
+		for _, m := range c.messages {
+			q.budget -= len(keys) * (cost*max(1, len(c.signatures)) + max(m.size(), len(q.view.Body)))
+		}
 	}
+	q.budget -= q.headSize
 	return s.match(claims, keys)
+}
+
+// reread returns the claims of a variant of the request, and charges for parsing it.
+func (q *inquiry) reread(v *view) []claim {
+	if !q.scheme.Signed.uses("body") {
+		q.budget -= parseCost * (len(v.Content().Text) + len(v.URL))
+	}
+	return q.scheme.claims(v.as(q.provider))
 }
 
 func (q *inquiry) exhausted() bool {
@@ -107,12 +122,10 @@ func (q *inquiry) otherURL() (Verdict, bool) {
 	if !q.scheme.signsURL() || len(q.keys) == 0 {
 		return Verdict{}, false
 	}
-	for _, url := range urlVariants(q.view.Request) {
-		moved := *q.view.Request
-		moved.URL = url
-		if k, ok := q.try(q.scheme, q.scheme.claims(newView(&moved)), q.keys); ok {
-			signed, _ := q.provider.Mask(&moved, q.ring)
-			arrived, _ := q.provider.Mask(q.view.Request, q.ring)
+	for url := range urlVariants(q.view.Request) {
+		if k, ok := q.try(q.scheme, q.reread(&view{Message: q.view.WithURL(url)}), q.keys); ok {
+			signed, _ := q.provider.Mask(&capture.Request{URL: url}, q.ring)
+			arrived, _ := q.provider.Mask(&capture.Request{URL: q.view.URL}, q.ring)
 			return proven(URLDiffers, k,
 				fmt.Sprintf("It was signed for %s but arrived as %s.", signed.URL, arrived.URL),
 				"Give the address registered at the provider with --public-url, and have the app verify against that same address.")

@@ -28,7 +28,7 @@ var bodyChanges = []bodyChange{
 func (q *inquiry) withBody(body []byte) []claim {
 	changed := *q.view.Request
 	changed.Body = body
-	return q.scheme.claims(newView(&changed))
+	return q.reread(newView(&changed))
 }
 
 func (c bodyChange) sentence(how string, signed, arrived []byte) string {

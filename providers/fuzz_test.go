@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"testing"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -69,7 +71,7 @@ func FuzzRespelling(f *testing.F) {
 	f.Add([]byte(`["\ud800",{"a":1,"a":2}]`))
 	f.Fuzz(func(t *testing.T, document []byte) {
 		var want any
-		if len(document) > 300 || !startsLikeJSON(document) || json.Unmarshal(document, &want) != nil {
+		if len(document) > 300 || !msg.StartsLikeJSON(document) || json.Unmarshal(document, &want) != nil {
 			return
 		}
 		for respelled, how := range jsonRespellings(document) {

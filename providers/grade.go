@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -20,7 +22,7 @@ func (p *Provider) Grade(r *capture.Request, got capture.Response, took time.Dur
 	v := newView(r)
 	a := p.answerFor(v)
 	if slices.Contains(a.Follows, got.Status) {
-		return fmt.Sprintf("%s will deliver again to the Location %s: it follows a %d", p.def.Name, excerpt([]byte(got.Headers.Get("Location"))), got.Status)
+		return fmt.Sprintf("%s will deliver again to the Location %s: it follows a %d", p.def.Name, excerpt(keys.hide(got.Headers.Get("Location"))), got.Status)
 	}
 	if a.Refuse != 0 && p.Verify(r, keys).Status == Fail {
 		if got.Status == a.Refuse {
@@ -72,21 +74,24 @@ func joinWords(words []string, conjunction string) string {
 }
 
 func (p *Provider) contentFault(a *answer, v *view, got capture.Response, ring *Keyring) string {
+	if len(a.Needs) == 0 {
+		return ""
+	}
 	body := got.Body
-	if plain, _, err := capture.Decompress(got.Headers, body, maxPeek); err == nil {
+	if plain, _, err := capture.Decompress(got.Headers, body, msg.MaxUnpacked); err == nil {
 		body = plain
 	}
 	for _, n := range a.Needs {
 		switch {
 		case n == needEmpty && len(body) > 0:
-			return "an empty body and got " + excerpt(body)
+			return "an empty body and got " + excerpt(ring.quote(got))
 		case n == needJSON && !json.Valid(body):
-			return fmt.Sprintf("a JSON body such as %s and got %s", a.Body.text, excerpt(body))
+			return fmt.Sprintf("a JSON body such as %s and got %s", a.Body.text, excerpt(ring.quote(got)))
 		case n == needNoCookies && got.Headers.Has("Set-Cookie"):
 			return "an answer without cookies and got Set-Cookie"
 		case n == needSameBody:
 			if want, known := p.response(a, v, ring); known && !sameAnswer(want.Body, body) {
-				return fmt.Sprintf("the body %s and got %s", clip(string(want.Body), maxLabel), excerpt(body))
+				return fmt.Sprintf("the body %s and got %s", clip(ring.quote(want), maxLabel), excerpt(ring.quote(got)))
 			}
 		case n == needSameHeaders:
 			for _, line := range a.Headers {
@@ -122,9 +127,15 @@ func sameAnswer(want, got []byte) bool {
 	return true
 }
 
-func excerpt(body []byte) string {
-	if len(body) == 0 {
+// quote returns the start of an answer as text. Secrets are masked before it is cut, so that no part of one is left.
+func (k *Keyring) quote(answer capture.Response) string {
+	text := msg.Decode(answer.Headers, answer.Body, msg.MaxUnpacked).Text
+	return k.masker().String(string(text[:min(len(text), 4*maxMatched)]))
+}
+
+func excerpt(body string) string {
+	if body == "" {
 		return "an empty one"
 	}
-	return strconv.Quote(clip(string(body[:min(len(body), 200)]), 80))
+	return strconv.Quote(clip(body, 80))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/mask"
 )
 
 // A signed string is shown up to this size; the payload has its own view.
@@ -21,7 +22,7 @@ type Fact struct {
 // as the account or API version.
 func (p *Provider) Facts(r *capture.Request) []Fact {
 	var facts []Fact
-	v := newView(r)
+	v := p.view(r)
 	for _, f := range p.def.Facts {
 		if value, complete := f.Value.value.render(v.lookup, nil); complete && f.Value.when.holds(v) {
 			facts = append(facts, Fact{f.Label, clip(value, maxShownSigned)})
@@ -65,13 +66,13 @@ func (s *scheme) workings(c claim, keys []key, ring *Keyring) []Fact {
 	if s.Algorithm.family == familyToken {
 		return nil // both the expected and the received value are the secret
 	}
-	shown, size := slices.Clone(c.messages[0]), 0
+	shown, size := slices.Clone(c.messages[0]), c.messages[0].size()
 	for i, part := range shown {
-		if size += len(part); len(part) > 2*maxShownSigned {
-			shown[i] = part[:2*maxShownSigned]
+		if len(part) > maxMatched {
+			shown[i] = part[:maxMatched]
 		}
 	}
-	signed := ring.hide(string(shown.join(masked)))
+	signed := ring.hide(string(shown.join(mask.Dots)))
 	if len(signed) > maxShownSigned {
 		signed = fmt.Sprintf("%s (%d bytes in all)", clip(signed, maxShownSigned), size)
 	}
@@ -126,7 +127,7 @@ func (s *scheme) uncovered() string {
 		return "everything: nothing is signed"
 	}
 	var parts []string
-	if s.Function.name == "" && !s.Signed.uses("body") {
+	if !s.signsBody() {
 		parts = append(parts, "the rest of the body")
 	}
 	if !s.signsURL() {

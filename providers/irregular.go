@@ -5,8 +5,6 @@ import (
 	"hash/crc32"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -15,8 +13,10 @@ import (
 type irregular struct {
 	name string
 	// signed describes the signed string for people.
-	signed                string
-	signsSecret, signsURL bool
+	signed                           string
+	signsSecret, signsURL, signsBody bool
+	// parts are the single values that it signs, besides the timestamp.
+	parts []source
 
 	claims  func(*scheme, *view) []claim
 	present func(*scheme, *view) bool
@@ -34,7 +34,8 @@ func (f *irregular) UnmarshalText(text []byte) (err error) {
 
 func payPal() irregular {
 	return irregular{
-		name: "paypal", signsSecret: true,
+		name: "paypal", signsSecret: true, signsBody: true,
+		parts:  []source{{kind: "header", name: "Paypal-Transmission-Id"}},
 		signed: "transmission id|transmission time|your webhook id|CRC-32 of the body",
 		claims: func(s *scheme, v *view) []claim {
 			sentAt, _ := s.timestamp(v)
@@ -51,15 +52,18 @@ func payPal() irregular {
 }
 
 func sns() irregular {
+	var parts []source
+	for _, name := range []string{"Message", "MessageId", "Subject", "SubscribeURL", "Timestamp", "Token", "TopicArn", "Type"} {
+		parts = append(parts, source{kind: "json", name: name})
+	}
 	return irregular{
-		name:   "sns",
+		name: "sns", parts: parts,
 		signed: "name and value, a line each, of Message, MessageId, Subject, SubscribeURL, Timestamp, Token, TopicArn and Type",
 		claims: func(s *scheme, v *view) []claim {
 			var signed strings.Builder
-			envelope := gjson.ParseBytes(v.json())
-			for _, name := range []string{"Message", "MessageId", "Subject", "SubscribeURL", "Timestamp", "Token", "TopicArn", "Type"} {
-				if value, ok := textOf(lastMember(envelope, name)); ok {
-					signed.WriteString(name + "\n" + value + "\n")
+			for _, part := range parts {
+				if value, ok := part.get(v); ok {
+					signed.WriteString(part.name + "\n" + value + "\n")
 				}
 			}
 			return []claim{{signatures: s.signatures(v), messages: []message{messageOf(signed.String())}}}
@@ -70,10 +74,11 @@ func sns() irregular {
 func mercadoPago() irregular {
 	return irregular{
 		name:   "mercadopago",
+		parts:  []source{{kind: "query", name: "data.id"}, {kind: "header", name: "X-Request-Id"}},
 		signed: "id:<query data.id>;request-id:<X-Request-Id>;ts:<timestamp>; less any part without a value",
 		claims: func(s *scheme, v *view) []claim {
 			c := claim{signatures: s.signatures(v)}
-			id, _ := formValue([]byte(v.RawQuery()), "data.id")
+			id, _ := v.Query().Get("data.id")
 			sentAt, _ := s.timestamp(v)
 			// The SDKs keep the id as sent; older ones and the guide lower-case it.
 			for _, id := range []string{id, strings.ToLower(id)} {
@@ -97,14 +102,14 @@ func hubSpotV3() irregular {
 	}
 	unescaper := strings.NewReplacer(escapes...)
 	return irregular{
-		name: "hubspot-v3", signsURL: true,
+		name: "hubspot-v3", signsURL: true, signsBody: true,
 		signed: "method + URL + body + timestamp",
 		claims: func(s *scheme, v *view) []claim {
 			c := claim{signatures: s.signatures(v)}
 			sentAt, _ := s.timestamp(v)
 			// The SDKs take the URL as given; the guide first undoes some escapes.
 			for _, url := range []string{v.URL, unescaper.Replace(v.URL)} {
-				c.messages = append(c.messages, messageOf(v.Method+url+string(v.Body)+sentAt))
+				c.messages = append(c.messages, message{[]byte(v.Method + url), nonNil(v.Body), nonNil([]byte(sentAt))})
 			}
 			return []claim{c}
 		},

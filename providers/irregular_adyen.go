@@ -2,9 +2,10 @@ package providers
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
+	msg "github.com/hookeye/hookeye/internal/message"
 
 	"github.com/hookeye/hookeye/capture"
 )
@@ -13,6 +14,8 @@ const (
 	adyenSignature = "additionalData.hmacSignature"
 	maxAdyenItems  = 1000
 )
+
+var adyenItems = source{kind: "json", name: "notificationItems"}
 
 var adyenFields = []string{
 	"pspReference", "originalReference", "merchantAccountCode", "merchantReference",
@@ -23,14 +26,14 @@ func adyen() irregular {
 	return irregular{
 		name:   "adyen",
 		signed: "for each item, joined by colons: " + strings.Join(adyenFields, ", "),
-		claims: adyenClaims,
+		claims: adyenClaims, parts: []source{adyenItems},
 		present: func(s *scheme, v *view) bool {
 			for _, c := range adyenClaims(s, v) {
-				if len(c.signatures) > 0 {
+				if len(c.signatures) > 0 || c.ambiguous {
 					return true
 				}
 			}
-			return false
+			return s.checkPart(adyenItems, v) == msg.Repeated
 		},
 		place: func(_ *scheme, r *capture.Request, nth int, signature string) error {
 			field := source{kind: "json", name: fmt.Sprintf("notificationItems.%d.NotificationRequestItem.%s", nth, adyenSignature)}
@@ -44,24 +47,27 @@ func adyen() irregular {
 }
 
 func adyenClaims(_ *scheme, v *view) []claim {
+	const item = "NotificationRequestItem."
 	var claims []claim
-	lastMember(gjson.ParseBytes(v.json()), "notificationItems").ForEach(func(_, wrapper gjson.Result) bool {
-		item := lastMember(wrapper, "NotificationRequestItem")
+	for wrapper := range v.json().Elements(adyenItems.name) {
 		values := make([]string, len(adyenFields))
 		for i, field := range adyenFields {
-			values[i], _ = textOf(lastMember(item, field))
+			values[i], _ = wrapper.Get(item + field)
 		}
 		c := claim{messages: []message{messageOf(strings.Join(values, ":"))}}
-		if signature, _ := textOf(lastMember(item, adyenSignature)); signature != "" {
+		if signature, _ := wrapper.Get(item + adyenSignature); signature != "" {
 			c.signatures = []string{signature}
 		} else {
 			c.malformed = fmt.Sprintf("Item %d has no hmacSignature.", len(claims)+1)
 		}
+		for _, field := range append(slices.Clip(adyenFields), adyenSignature) {
+			c.markAmbiguous(fmt.Sprintf("the field %s of item %d", field, len(claims)+1), wrapper.Check(item+field))
+		}
 		if len(claims) == maxAdyenItems {
 			c.malformed = "The batch has too many items to be Adyen's."
+			return append(claims, c)
 		}
 		claims = append(claims, c)
-		return len(claims) <= maxAdyenItems
-	})
+	}
 	return claims
 }

@@ -12,7 +12,7 @@ var braintreePayload = source{kind: "form", name: "bt_payload"}
 
 func braintree() irregular {
 	return irregular{
-		name:   "braintree",
+		name: "braintree", parts: []source{braintreePayload},
 		signed: "the form field bt_payload, still in base64",
 		claims: func(s *scheme, v *view) []claim {
 			payload, _ := braintreePayload.get(v)

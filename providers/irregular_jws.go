@@ -1,45 +1,26 @@
 package providers
 
 import (
-	"bytes"
 	"encoding/base64"
 	"fmt"
 	"strings"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
-
-// token is a JWS in compact form.
-type token struct {
-	header, payload []byte
-	// signed is the first two segments as sent.
-	signed, signature string
-}
-
-func parseJWS(text []byte) (token, bool) {
-	text = bytes.TrimSpace(text)
-	if !bytes.HasPrefix(text, []byte("ey")) || bytes.Count(text, []byte(".")) != 2 {
-		return token{}, false
-	}
-	segments := strings.Split(string(text), ".")
-	header, err := decodeAnyBase64(segments[0])
-	if err != nil || !startsLikeJSON(header) {
-		return token{}, false
-	}
-	payload, _ := decodeAnyBase64(segments[1]) // a damaged payload is for the signature to expose
-	return token{header, payload, segments[0] + "." + segments[1], segments[2]}, true
-}
 
 func unsignedJWS(header, payload string) string {
 	return base64.RawURLEncoding.EncodeToString([]byte(header)) + "." + base64.RawURLEncoding.EncodeToString([]byte(payload)) + "."
 }
 
-func (s *scheme) token(v *view) (token, bool) {
+func (s *scheme) token(v *view) (msg.Token, bool) {
 	if s.Signature.kind == "body" {
-		return parseJWS(v.Body)
+		body := v.Content()
+		return body.Token, body.Carrier == msg.JWS
 	}
 	field, _ := s.Signature.get(v)
-	return parseJWS([]byte(strings.TrimPrefix(field, s.Prefix)))
+	return msg.ParseJWS([]byte(strings.TrimPrefix(field, s.Prefix)))
 }
 
 // jwsAlgorithm returns the scheme's algorithm as a JWS header names it.
@@ -55,7 +36,7 @@ func (s *scheme) jwsAlgorithm() string {
 
 func jws() irregular {
 	return irregular{
-		name:   "jws",
+		name: "jws", signsBody: true,
 		signed: "the first two segments of the JWS, as sent",
 		present: func(s *scheme, v *view) bool {
 			if s.Signature.kind != "body" {
@@ -63,14 +44,16 @@ func jws() irregular {
 				return field != ""
 			}
 			t, ok := s.token(v)
-			return ok && t.signature != ""
+			return ok && t.Signature != ""
 		},
 		claims: func(s *scheme, v *view) []claim {
 			t, ok := s.token(v)
-			c := claim{messages: []message{messageOf(t.signed)}, signatures: []string{t.signature}}
+			c := claim{messages: []message{messageOf(t.Signed)}, signatures: []string{t.Signature}}
 			// The description chooses the algorithm, never the token.
-			if named, _ := jsonValue(t.header, "alg"); !ok {
+			if named, _ := jsonValue(t.Header, "alg"); !ok {
 				c.malformed = capitalise(s.Signature.phrase()) + " is not a JWS of three segments."
+			} else if s.Signature.kind == "body" && v.Content().Changed() {
+				c.malformed = "The JWS is compressed, or not in plain ASCII."
 			} else if named != s.jwsAlgorithm() {
 				c.malformed = fmt.Sprintf("The JWS names the algorithm %q, not %s.", clip(named, 20), s.jwsAlgorithm())
 			}
@@ -85,7 +68,7 @@ func jws() irregular {
 			case !ok:
 				return fmt.Errorf("%s must be a JWS", s.Signature.phrase())
 			}
-			return s.Signature.set(r, s.Prefix+t.signed+"."+signature, "")
+			return s.Signature.set(r, s.Prefix+t.Signed+"."+signature, "")
 		},
 	}
 }
@@ -98,9 +81,9 @@ func netlify() irregular {
 	f.claims = func(s *scheme, v *view) []claim {
 		claims := jwsClaims(s, v)
 		t, _ := s.token(v)
-		if issuer, _ := jsonValue(t.payload, "iss"); issuer != "netlify" {
+		if issuer, _ := jsonValue(t.Payload, "iss"); issuer != "netlify" {
 			claims[0].unbound = "The token's issuer is not netlify."
-		} else if promised, _ := jsonValue(t.payload, "sha256"); promised != sha256Hex(v.Body) {
+		} else if promised, _ := jsonValue(t.Payload, "sha256"); promised != sha256Hex(v.Body) {
 			claims[0].unbound = "The token's sha256 claim is not the hash of this body."
 		}
 		return claims

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -17,11 +19,11 @@ var twilioBodyHash = source{kind: "query", name: "bodySHA256"}
 
 func twilio() irregular {
 	return irregular{
-		name: "twilio", signsURL: true,
+		name: "twilio", signsURL: true, signsBody: true,
 		signed: "the URL, then each form name and value sorted by name; for JSON the URL alone, whose bodySHA256 vouches for the body",
 		claims: twilioClaims,
 		prepare: func(_ *scheme, r *capture.Request) error {
-			if _, hashed := twilioBodyHash.get(newView(r)); hashed || startsLikeJSON(r.Body) {
+			if _, hashed := twilioBodyHash.get(newView(r)); hashed || msg.StartsLikeJSON(r.Body) {
 				return twilioBodyHash.set(r, sha256Hex(r.Body), "")
 			}
 			return nil
@@ -33,7 +35,7 @@ func twilioClaims(s *scheme, v *view) []claim {
 	c := claim{signatures: s.signatures(v)}
 	fields := []byte{}
 	if promised, hashed := twilioBodyHash.get(v); !hashed {
-		fields, c.malformed = sortedFields(v.Body)
+		fields, c.malformed = sortedFields(v.Content())
 	} else if promised != sha256Hex(v.Body) {
 		c.unbound = "bodySHA256 in the URL is not the hash of this body."
 	}
@@ -46,14 +48,17 @@ func twilioClaims(s *scheme, v *view) []claim {
 	return []claim{c}
 }
 
-func sortedFields(form []byte) (joined []byte, problem string) {
-	values, count := map[string][]string{}, 0
+func sortedFields(form *msg.Body) (joined []byte, problem string) {
 	joined = []byte{}
-	for name, value := range formPairs(form) {
-		if count++; count > maxFormFields {
-			return joined, "The form has too many fields to be Twilio's."
-		}
-		values[name] = append(values[name], value)
+	switch {
+	case len(form.Text) > 0 && form.Carrier != msg.Form || form.Changed():
+		return joined, "The body is not a plain form, and the URL has no bodySHA256 that would vouch for it."
+	case len(form.Fields) > maxFormFields:
+		return joined, "The form has too many fields to be Twilio's."
+	}
+	values := map[string][]string{}
+	for _, field := range form.Fields {
+		values[field.Name] = append(values[field.Name], field.Value)
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		for _, value := range slices.Compact(slices.Sorted(slices.Values(values[name]))) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	msg "github.com/hookeye/hookeye/internal/message"
 )
 
 // table writes the lesson as a [[provider]] table that fits later deliveries too.
@@ -98,8 +100,8 @@ func guessEvent(v *view) string {
 	}
 	fields := []string{"type", "event", "event_type", "eventType", "action"}
 	if i := slices.IndexFunc(fields, func(field string) bool {
-		text, ok := jsonValue(v.json(), field)
-		return ok && !startsLikeJSON([]byte(text))
+		text, ok := v.json().Get(field)
+		return ok && !msg.StartsLikeJSON([]byte(text))
 	}); i >= 0 {
 		return "${json:" + fields[i] + "}"
 	}

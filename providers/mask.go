@@ -2,65 +2,53 @@ package providers
 
 import (
 	"bytes"
-	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/hookeye/hookeye/internal/mask"
+	msg "github.com/hookeye/hookeye/internal/message"
 
 	"github.com/hookeye/hookeye/capture"
 )
 
-const (
-	masked   = "••••••••"
-	redacted = "REDACTED"
-	// A shorter secret would be found in text that has nothing to do with it.
-	minHiddenLength = 6
-	minHiddenInBody = 8
-)
+// A request chooses its own signatures and tokens, so only this many are searched for in other text.
+const maxPrivateValues = 64
 
 // Mask returns the request with the credentials in its URL and headers, and any
-// configured secret in its body, hidden. It reports whether there were any.
+// configured secret in its body, hidden. It reports whether there were any. A
+// body that hides a secret under compression or another character set comes back decoded.
 func (p *Provider) Mask(r *capture.Request, keys *Keyring) (*capture.Request, bool) {
-	hidden := p.hideCredentials(r, keys, masked)
-	found := hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers)
-	for _, secret := range keys.secrets {
-		// A short or numeric one would also be found in a payload's ordinary words and amounts.
-		if value := []byte(secret.Value); len(value) >= minHiddenInBody && !isDigits(secret.Value) && bytes.Contains(hidden.Body, value) {
-			hidden.Body, found = bytes.ReplaceAll(hidden.Body, value, []byte(masked)), true
-		}
-	}
-	return hidden, found
+	hidden := p.hideCredentials(r, keys, mask.Dots)
+	hidden.Body, _ = keys.masker().Body(r.Headers, r.Body)
+	return hidden, hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers) || !bytes.Equal(hidden.Body, r.Body)
 }
 
 // Redact returns message without the credentials and signatures of request,
 // wherever they stand, so that it can go into a bug report. message is the
-// request itself, or something that may quote it, such as the app's answer.
+// request itself, or something that may quote it, such as the app's answer. A
+// body that hides any under compression or another character set comes back decoded.
 func (p *Provider) Redact(request, message *capture.Request, keys *Keyring) *capture.Request {
-	clean := p.hideCredentials(message, keys, redacted)
+	clean := p.hideCredentials(message, keys, mask.Redacted)
+	sent := unique(p.privateValues(p.view(request)))
+	private := mask.NewThorough(mask.Redacted, append(keys.values(), sent[:min(len(sent), maxPrivateValues)]...)...)
 	for i, h := range clean.Headers {
+		clean.Headers[i].Value = private.Head(h.Value)
 		if looksSigned(h) || p.carriesSignature(h) {
-			clean.Headers[i].Value = redacted
+			clean.Headers[i].Value = mask.Redacted
 		}
 	}
-	for _, text := range p.privateValues(newView(request), keys) {
-		for _, spelling := range []string{text, url.QueryEscape(text), strings.ReplaceAll(text, "/", `\/`)} {
-			if len(text) >= minHiddenLength {
-				clean.URL = strings.ReplaceAll(clean.URL, spelling, redacted)
-				clean.Body = bytes.ReplaceAll(clean.Body, []byte(spelling), []byte(redacted))
-			}
-		}
+	origin := clean.Origin()
+	clean.URL = origin + private.Head(clean.URL[len(origin):])
+	var decoded bool
+	clean.Body, decoded = private.Body(message.Headers, message.Body)
+	if decoded {
+		clean.Headers = clean.Headers.Without("Content-Encoding")
 	}
 	return clean
 }
 
-func (p *Provider) privateValues(v *view, ring *Keyring) []string {
+func (p *Provider) privateValues(v *view) []string {
 	var private []string
-	for _, s := range p.def.Schemes {
-		if s.present(v) {
-			for _, c := range s.claims(v) {
-				private = append(private, c.signatures...)
-			}
-		}
-	}
 	for _, h := range v.Headers {
 		if p.isCredential("header", h.Name) {
 			private = append(private, h.Value[strings.LastIndexByte(h.Value, ' ')+1:])
@@ -70,8 +58,12 @@ func (p *Provider) privateValues(v *view, ring *Keyring) []string {
 	for _, field := range []source{{kind: "form", name: "token"}, {kind: "json", name: "token"}, {kind: "json", name: "Token"}} {
 		private = append(private, field.all(v)...)
 	}
-	for _, secret := range ring.secrets {
-		private = append(private, secret.Value)
+	for _, s := range p.def.Schemes {
+		if s.present(v) {
+			for _, c := range s.claims(v) {
+				private = append(private, c.signatures...)
+			}
+		}
 	}
 	return private
 }
@@ -90,14 +82,14 @@ func (p *Provider) hideCredentials(r *capture.Request, ring *Keyring, with strin
 	if base, query, ok := strings.Cut(r.URL, "?"); ok {
 		pairs := strings.Split(query, "&")
 		for i, pair := range pairs {
-			if name, value, _ := strings.Cut(pair, "="); value != "" && p.isCredential("query", formUnescape([]byte(name))) {
+			if name, value, _ := strings.Cut(pair, "="); value != "" && p.isCredential("query", msg.Unescape(name)) {
 				pairs[i] = name + "=" + with
 			}
 		}
 		r.URL = base + "?" + strings.Join(pairs, "&")
 	}
 	origin := r.Origin()
-	r.URL = origin + strings.ReplaceAll(ring.hide(r.URL[len(origin):]), masked, with)
+	r.URL = origin + strings.ReplaceAll(ring.hide(r.URL[len(origin):]), mask.Dots, with)
 	return r
 }
 
@@ -118,14 +110,4 @@ func (p *Provider) isCredential(kind, name string) bool {
 
 func (p *Provider) carriesSignature(h capture.Header) bool {
 	return slices.ContainsFunc(p.def.Schemes, func(s *scheme) bool { return s.Signature.kind == "header" && h.Is(s.Signature.name) })
-}
-
-// hide masks every configured secret in text.
-func (k *Keyring) hide(text string) string {
-	for _, secret := range k.secrets {
-		if len(secret.Value) >= minHiddenLength {
-			text = strings.ReplaceAll(text, secret.Value, masked)
-		}
-	}
-	return text
 }

@@ -78,7 +78,9 @@ func unknownKey(path []string) error {
 		}
 		var valid []string
 		for i := 0; table.Kind() == reflect.Struct && i < table.NumField(); i++ {
-			valid = append(valid, table.Field(i).Tag.Get("toml"))
+			if table.Field(i).IsExported() { // these come first, so the indexes hold
+				valid = append(valid, table.Field(i).Tag.Get("toml"))
+			}
 		}
 		i := slices.Index(valid, step)
 		if i < 0 {
@@ -141,6 +143,15 @@ func (d *definition) complete() (table string, index int, err error) {
 	if i, err := d.completeAnswers(); err != nil {
 		return "answer", i, err
 	}
+	for _, s := range d.Schemes {
+		s.challenges = nil
+		for i := range d.Answers {
+			s.challenges = append(s.challenges, d.Answers[i].challenges()...)
+		}
+	}
+	if err := d.checkRules(); err != nil {
+		return "", 0, err
+	}
 	for i, c := range d.Credentials {
 		if !validID.MatchString(c.Name) {
 			return "credential", i, errors.New(`a credential needs a name such as "auth"`)
@@ -167,14 +178,26 @@ func (s *scheme) complete() error {
 		return fmt.Errorf("the scheme needs an algorithm: %w", s.Algorithm.UnmarshalText(nil))
 	case s.Encoding.name == "":
 		return fmt.Errorf("the scheme needs an encoding: %w", s.Encoding.UnmarshalText(nil))
+	case s.Algorithm.family == familyToken && (s.Signed.text != "" || s.Function.name != ""):
+		return errors.New("a token signs nothing; remove signed and function, or choose another algorithm")
+	case s.Function.name != "" && s.Signed.text != "":
+		return errors.New("a function builds the signed string itself; give function or signed, not both")
+	case s.Certificate.URL.kind != "" && !s.Algorithm.asymmetric():
+		return errors.New("a certificate is public, so it cannot be the key of " + s.Algorithm.name + "; choose an rsa-, ecdsa- or ed25519 algorithm")
+	case s.Algorithm.family == familyHash && s.Function.name != "" && !s.Function.signsSecret:
+		return fmt.Errorf("a plain hash proves nothing, since function %s puts no secret in it; use hmac-%s", s.Function.name, s.Algorithm.name)
+	case len(s.Timestamp) == 0 && (s.Signed.uses("timestamp") || s.Tolerance.Duration > 0):
+		return errors.New(`say where the timestamp is, as in timestamp = ["header:X-Timestamp"]`)
 	case s.Algorithm.family == familyToken || s.Function.name != "":
 		return nil
+	case slices.ContainsFunc(s.Signed.pieces, func(p piece) bool { return p.source.kind == "secret" && len(p.filters) > 0 }):
+		return errors.New("${secret} takes no filter; give the secret in the form in which it is signed, or set key")
+	case s.Signed.signs() || s.Signed.uses("credential", "event"):
+		return errors.New("signed cannot hold the sign filter, ${credential:NAME} or ${event}; name parts of the request, ${timestamp} and ${secret}")
 	case !s.Signed.uses(slices.Concat(namedKinds, plainKinds, contextKinds)...):
 		return errors.New(`signed must name a part of the request, as in signed = "${timestamp}.${body}"`)
 	case s.Algorithm.family == familyHash && !s.Signed.uses("secret"):
 		return errors.New("a plain hash proves nothing unless signed holds ${secret}")
-	case len(s.Timestamp) == 0 && (s.Signed.uses("timestamp") || s.Tolerance.Duration > 0):
-		return errors.New(`say where the timestamp is, as in timestamp = ["header:X-Timestamp"]`)
 	}
 	return nil
 }
@@ -198,7 +221,25 @@ func (d *definition) completeAnswers() (int, error) {
 			return i, errors.New("the sign filter needs an HMAC as the first scheme")
 		case a.Body.uses("secret"):
 			return i, errors.New("an answer must not hold ${secret}: anyone can call the listener")
+		case a.Body.uses("timestamp"):
+			return i, errors.New("an answer cannot hold ${timestamp}; name the part that has it, as in ${header:X-Timestamp}")
+		case slices.ContainsFunc(a.Headers, func(h headerLine) bool { return strings.Contains(h.value.text, "${") }):
+			return i, errors.New("an answer's headers are sent as written, so they cannot hold a placeholder")
 		}
 	}
 	return 0, nil
+}
+
+// checkRules refuses placeholders that have no value in a name, an id or a fact.
+func (d *definition) checkRules() error {
+	rules := slices.Concat(d.Event, d.DeliveryID)
+	for _, f := range d.Facts {
+		rules = append(rules, f.Value)
+	}
+	for _, r := range rules {
+		if r.value.signs() || r.value.uses(contextKinds...) {
+			return fmt.Errorf("%q can only name parts of the request, without the sign filter", r.value.text)
+		}
+	}
+	return nil
 }

@@ -12,6 +12,8 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/tidwall/gjson"
 )
 
@@ -84,42 +86,13 @@ var (
 	numberings    = []numbering{{}, shortNumbers, pythonNumbers, {name: "two decimals in numbers", minDecimals: 2}}
 )
 
-// jsonTokens yields the tokens of valid JSON, runs of whitespace among them.
-func jsonTokens(document []byte) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for len(document) > 0 {
-			end := 1
-			switch document[0] {
-			case '{', '}', '[', ']', ',', ':':
-			case ' ', '\t', '\r', '\n':
-				end = len(document) - len(bytes.TrimLeft(document, " \t\r\n"))
-			case '"':
-				for ; document[end] != '"'; end++ {
-					if document[end] == '\\' {
-						end++
-					}
-				}
-				end++
-			default:
-				for end < len(document) && !strings.ContainsRune(",]} \t\r\n", rune(document[end])) {
-					end++
-				}
-			}
-			if !yield(document[:end]) {
-				return
-			}
-			document = document[end:]
-		}
-	}
-}
-
 // respellValues rewrites the strings and numbers of valid JSON, and nothing else.
 func respellValues(document []byte, q quoting, n numbering) []byte {
 	if q.name == "" && n.name == "" {
 		return document
 	}
 	out := make([]byte, 0, len(document))
-	for token := range jsonTokens(document) {
+	for token := range msg.JSONTokens(document) {
 		switch c := token[0]; {
 		case c == '"' && q.name != "":
 			out = q.appendString(out, token)
@@ -134,7 +107,14 @@ func respellValues(document []byte, q quoting, n numbering) []byte {
 
 var shortEscapes = map[rune]string{'"': `\"`, '\\': `\\`, '\b': `\b`, '\f': `\f`, '\n': `\n`, '\r': `\r`, '\t': `\t`}
 
+func mayBeEscaped(r rune) bool {
+	return r >= 0x7f || r < '0' && r != ' ' && r != '-' && r != '.' || r >= '<' && r <= '>' || r == '\\' || r == '`'
+}
+
 func (q quoting) appendString(out, token []byte) []byte {
+	if !bytes.ContainsFunc(token[1:len(token)-1], mayBeEscaped) {
+		return append(out, token...)
+	}
 	text := string(token[1 : len(token)-1])
 	// What does not decode cleanly has no other spelling that means the same.
 	if strings.Contains(text, `\`) && json.Unmarshal(token, &text) != nil || strings.ContainsRune(text, utf8.RuneError) {
@@ -188,12 +168,12 @@ func (l layout) apply(document []byte) []byte {
 			out = append(append(out, '\n'), strings.Repeat(l.indent, depth)...)
 		}
 	}
-	for token := range jsonTokens(document) {
+	for token := range msg.JSONTokens(document) {
 		c := token[0]
 		if c <= ' ' {
 			continue
 		}
-		if len(out) > 8*len(document)+1<<16 {
+		if len(out) > min(8*len(document)+1<<16, 2*len(document)+8<<20) {
 			return nil
 		}
 		closing := c == '}' || c == ']'

@@ -3,6 +3,7 @@ package providers
 import (
 	"cmp"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -10,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	msg "github.com/hookeye/hookeye/internal/message"
 
 	"github.com/hookeye/hookeye/capture"
 )
@@ -30,6 +33,9 @@ var (
 )
 
 func (t *sampleText) UnmarshalText(text []byte) error {
+	if strings.Contains(string(text), "|sign}") {
+		return errors.New("the sign filter works only in an answer; a sample is signed by its scheme")
+	}
 	return t.parse(string(text), func(s *source, name string) error {
 		name, s.label, _ = strings.Cut(name, "#")
 		s.kind, s.name, _ = strings.Cut(name, ":")
@@ -133,10 +139,16 @@ func (p *Provider) chooseSample(want Sample) (sample, error) {
 
 func (p *Provider) fill(s sample, want Sample, ring *Keyring) (*capture.Request, error) {
 	made := map[source]string{}
+	var withheld error
 	render := func(t sampleText) string {
 		text, _ := t.render(func(from source) (string, bool) {
+			if from.kind == "credential" {
+				value, err := p.credentialValue(from.name, ring)
+				withheld = cmp.Or(withheld, err)
+				return value, true
+			}
 			if _, ok := made[from]; !ok {
-				made[from] = p.generate(from, s.Event, want.Now, ring)
+				made[from] = generate(from, s.Event, want.Now)
 			}
 			return made[from], true
 		}, nil)
@@ -163,13 +175,15 @@ func (p *Provider) fill(s sample, want Sample, ring *Keyring) (*capture.Request,
 			r.Headers = r.Headers.With(line.name, value)
 		}
 	}
-	if want.Body != nil && s.Payload.text == "" && startsLikeJSON(r.Body) && strings.Contains(r.Headers.Get("Content-Type"), "form") {
+	if want.Body != nil && s.Payload.text == "" && msg.StartsLikeJSON(r.Body) && strings.Contains(r.Headers.Get("Content-Type"), "form") {
 		r.Headers = r.Headers.With("Content-Type", "application/json")
 	}
 	for _, h := range want.Headers {
 		r.Headers = r.Headers.With(h.Name, h.Value)
 	}
-	p.addCredentials(r, ring)
+	if err := cmp.Or(withheld, p.addCredentials(r, ring)); err != nil {
+		return nil, err
+	}
 	for _, h := range r.Headers {
 		if err := h.Validate(); err != nil {
 			return nil, err
@@ -183,10 +197,19 @@ func (p *Provider) fill(s sample, want Sample, ring *Keyring) (*capture.Request,
 func (p *Provider) withSignedFields(body []byte, sample *capture.Request) []byte {
 	own := &capture.Request{Body: body}
 	for _, s := range p.def.Schemes {
+		var needed []source
 		for _, piece := range s.Signed.pieces {
-			_, has := piece.source.get(newView(own))
-			if value, ok := piece.source.get(newView(sample)); ok && !has && s.Signature.kind == "json" && piece.source.kind == "json" {
-				_ = piece.source.set(own, value, "") // signing reports a body that is not JSON
+			needed = append(needed, piece.source)
+		}
+		for _, t := range s.When.tests {
+			if !t.negated && t.equals == nil && t.matches.Regexp == nil {
+				needed = append(needed, t.source)
+			}
+		}
+		for _, from := range needed {
+			_, has := from.get(newView(own))
+			if value, ok := from.get(newView(sample)); ok && !has && s.Signature.kind == "json" && from.kind == "json" && s.Function.place == nil {
+				_ = from.set(own, value, "") // signing reports a body that is not JSON
 			}
 		}
 	}
@@ -197,11 +220,11 @@ func (p *Provider) withSignedFields(body []byte, sample *capture.Request) []byte
 // if the envelope is a JWS header, else a form that ends in the payload's field.
 // What the user has wrapped already stays as it is.
 func wrapPayload(envelope, payload string, own []byte) []byte {
-	isJWS := startsLikeJSON([]byte(envelope))
+	isJWS := msg.StartsLikeJSON([]byte(envelope))
 	field := strings.TrimSuffix(envelope[strings.LastIndexByte(envelope, '&')+1:], "=")
 	if own != nil {
-		_, isToken := parseJWS(own)
-		if _, isForm := formValue(own, field); isJWS && isToken || !isJWS && isForm {
+		_, isToken := msg.ParseJWS(own)
+		if _, isForm := msg.ParseBody(nil, own, msg.MaxUnpacked).Fields.Get(field); isJWS && isToken || !isJWS && isForm {
 			return own
 		}
 		payload = string(own)
@@ -209,16 +232,19 @@ func wrapPayload(envelope, payload string, own []byte) []byte {
 	if isJWS {
 		return []byte(unsignedJWS(envelope, payload))
 	}
-	return withFormValue([]byte(envelope), field, base64.StdEncoding.EncodeToString([]byte(payload))+"\n")
+	return msg.WithField([]byte(envelope), field, base64.StdEncoding.EncodeToString([]byte(payload))+"\n")
 }
 
 // addCredentials sends the configured credentials as the provider would.
-func (p *Provider) addCredentials(r *capture.Request, ring *Keyring) {
+func (p *Provider) addCredentials(r *capture.Request, ring *Keyring) error {
 	for i := range p.def.Credentials {
 		c := &p.def.Credentials[i]
 		secrets := ring.named(p.credentialName(c))
 		if len(c.From) == 0 || len(secrets) == 0 || !c.When.holds(newView(r)) {
 			continue
+		}
+		if err := ring.withheld(p, secrets[0]); err != nil {
+			return err
 		}
 		if value := secrets[0].Value; strings.Contains(value, ":") && slices.Contains(c.From, source{kind: "basic"}) {
 			r.Headers = r.Headers.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(value)))
@@ -226,9 +252,10 @@ func (p *Provider) addCredentials(r *capture.Request, ring *Keyring) {
 			_ = c.From[0].set(r, value, "") // the caller validates the headers
 		}
 	}
+	return nil
 }
 
-func (p *Provider) generate(from source, event string, now time.Time, ring *Keyring) string {
+func generate(from source, event string, now time.Time) string {
 	switch from.kind {
 	case "uuid":
 		digits := randomText(alphabets["hex"], 30)
@@ -245,19 +272,9 @@ func (p *Provider) generate(from source, event string, now time.Time, ring *Keyr
 		return now.UTC().Format("2006-01-02T15:04:05.000000")
 	case "event":
 		return event
-	case "credential":
-		value, _ := p.credentialValue(from.name, ring)
-		return value
 	}
 	length, _ := strconv.Atoi(from.name)
 	return randomText(alphabets[from.kind], length)
-}
-
-func (p *Provider) credentialValue(name string, ring *Keyring) (string, bool) {
-	if secrets := ring.named(p.def.ID + "." + name); len(secrets) > 0 {
-		return secrets[0].Value, true
-	}
-	return "", false
 }
 
 func randomText(alphabet string, length int) string {

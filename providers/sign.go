@@ -74,21 +74,35 @@ func (p *Provider) signersLike(v *view, ring *Keyring) ([]signer, error) {
 
 func (p *Provider) signers(schemes []*scheme, ring *Keyring) ([]signer, error) {
 	var signers []signer
+	var withheld error
 	for _, s := range schemes {
 		for _, k := range ring.keys(p, s) {
-			// A signing secret must never also go out in clear as a token.
-			signsAlready := slices.ContainsFunc(signers, func(other signer) bool { return other.key.secret == k.secret })
-			if s.Algorithm.asymmetric() && k.private == nil || s.Algorithm.family == familyToken && signsAlready {
+			if s.Algorithm.asymmetric() && k.private == nil {
 				continue
+			}
+			if s.Algorithm.family == familyToken {
+				err := ring.withheld(p, k.secret)
+				withheld = cmp.Or(withheld, err)
+				// A signing secret must never also go out in clear as a token.
+				if err != nil || isSigningKey(k.secret, schemes) {
+					continue
+				}
 			}
 			signers = append(signers, signer{s, k})
 			break
 		}
 	}
 	if len(signers) == 0 && len(schemes) > 0 {
-		return nil, p.cannotSign(schemes[0], ring)
+		return nil, cmp.Or(withheld, p.cannotSign(schemes[0], ring))
 	}
 	return signers, nil
+}
+
+func isSigningKey(secret Secret, schemes []*scheme) bool {
+	return slices.ContainsFunc(schemes, func(s *scheme) bool {
+		_, usable := s.deriveKey(secret)
+		return usable && s.Algorithm.family != familyToken
+	})
 }
 
 func (p *Provider) cannotSign(s *scheme, ring *Keyring) error {
@@ -164,6 +178,9 @@ func (sg signer) seal(r *capture.Request) error {
 		return errors.New("the body holds nothing that this scheme signs")
 	}
 	for nth, c := range claims {
+		if c.ambiguous {
+			return errors.New(strings.TrimSuffix(strings.ToLower(c.malformed[:1])+c.malformed[1:], "."))
+		}
 		if c.malformed != "" && s.Function.name == "" {
 			return fmt.Errorf("%s (hint: add it to the body or the headers)", strings.TrimSuffix(strings.Replace(c.malformed, "The", "the", 1), "."))
 		}

@@ -1,13 +1,13 @@
 package providers
 
 import (
-	"bytes"
 	"fmt"
-	"net/url"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	msg "github.com/hookeye/hookeye/internal/message"
 
 	"github.com/tidwall/gjson"
 	"github.com/tidwall/sjson"
@@ -57,7 +57,7 @@ func (s source) phrase() string {
 		return s.label + "= in " + s.name
 	case s.kind == "header":
 		return s.name
-	case s.kind == "json", s.kind == "form":
+	case s.kind == "json", s.kind == "form", s.kind == "xml":
 		return "body field " + s.name
 	case s.kind == "query":
 		return "query parameter " + s.name
@@ -84,27 +84,20 @@ func (s source) get(v *view) (value string, ok bool) {
 		value = v.Headers.Get(s.name)
 		return value, value != "" || v.Headers.Has(s.name)
 	case "json":
-		return jsonValue(v.json(), s.name)
+		return v.json().Get(s.name)
 	case "jws":
-		token, _ := parseJWS(v.Body)
-		return jsonValue(token.header, s.name)
+		return jsonValue(v.Content().Token.Header, s.name)
 	case "issuer":
-		token, _ := parseJWS([]byte(v.Headers.Get(s.name)))
-		return jsonValue(token.payload, "iss")
+		token, _ := msg.ParseJWS([]byte(v.Headers.Get(s.name)))
+		return jsonValue(token.Payload, "iss")
 	case "xml":
-		return xmlText(v.Body, s.name)
+		return v.xml().Get(s.name)
 	case "event":
 		return v.event, v.event != ""
 	case "form":
-		if startsLikeJSON(v.Body) {
-			return "", false
-		}
-		if boundary := multipartBoundary(v.Headers); boundary != "" {
-			return multipartValue(v.Body, boundary, s.name)
-		}
-		return formValue(v.Body, s.name)
+		return v.Content().Fields.Get(s.name)
 	case "query":
-		return formValue([]byte(v.RawQuery()), s.name)
+		return v.Query().Get(s.name)
 	case "basic":
 		return basicLogin(v.Headers)
 	case "body":
@@ -121,66 +114,32 @@ func (s source) get(v *view) (value string, ok bool) {
 	return "", false
 }
 
-// all is get for a header that may be repeated.
+// all is get for a header, or a label in one, that may be repeated.
 func (s source) all(v *view) []string {
-	if s.kind == "header" && s.label == "" {
-		return v.Headers.Values(s.name)
-	}
-	if value, ok := s.get(v); ok {
-		return []string{value}
-	}
-	return nil
-}
-
-// jsonValue returns a string decoded and anything else as written, so that
-// numbers keep their digits.
-func jsonValue(document []byte, path string) (string, bool) {
-	if len(document) == 0 {
-		return "", false
-	}
-	return textOf(gjson.GetBytes(document, path))
-}
-
-// lastMember follows a path as an app's JSON parser would: of a repeated key it
-// takes the last, where gjson takes the first. What is signed must be read so.
-func lastMember(value gjson.Result, path string) gjson.Result {
-	if strings.ContainsAny(path, `@#*?\|`) {
-		return value.Get(path)
-	}
-	for name := range strings.SplitSeq(path, ".") {
-		if !value.IsObject() {
-			value = value.Get(name)
-			continue
+	if s.kind != "header" {
+		if value, ok := s.get(v); ok {
+			return []string{value}
 		}
-		var last gjson.Result
-		value.ForEach(func(key, member gjson.Result) bool {
-			if key.Str == name {
-				last = member
+		return nil
+	}
+	values := v.Headers.Values(s.name)
+	if s.label == "" {
+		return values
+	}
+	var labelled []string
+	for _, rest := range values {
+		for start, end, ok := labelledSpan(rest, s.label); ok; start, end, ok = labelledSpan(rest, s.label) {
+			labelled, rest = append(labelled, rest[start:end]), rest[end:]
+			if isDigits(s.label) {
+				break // a position is there only once
 			}
-			return true
-		})
-		value = last
+		}
 	}
-	return value
+	return labelled
 }
 
-// signed is get for a value that a signature covers.
-func (s source) signed(v *view) (string, bool) {
-	if s.kind == "json" {
-		return textOf(lastMember(gjson.ParseBytes(v.json()), s.name))
-	}
-	return s.get(v)
-}
-
-func textOf(result gjson.Result) (string, bool) {
-	switch result.Type {
-	case gjson.Null:
-		return "", false
-	case gjson.String:
-		return result.Str, true
-	default:
-		return result.Raw, true
-	}
+func jsonValue(document []byte, path string) (string, bool) {
+	return msg.NewDocument(document).Get(path)
 }
 
 const labelSeparators = ",;&| "
@@ -224,13 +183,13 @@ func (s source) set(r *capture.Request, value, separator string) error {
 	case "json":
 		return setJSON(r, s.name, value)
 	case "form":
-		if multipartBoundary(r.Headers) != "" {
+		if msg.New(r).Content().Carrier == msg.Multipart {
 			return fmt.Errorf("%s cannot be written into a multipart body", s.name)
 		}
-		r.Body = withFormValue(r.Body, s.name, value)
+		r.Body = msg.WithField(r.Body, s.name, value)
 	case "query":
 		base, _, _ := strings.Cut(r.URL, "?")
-		r.URL = base + "?" + string(withFormValue([]byte(r.RawQuery()), s.name, value))
+		r.URL = base + "?" + string(msg.WithField([]byte(r.RawQuery()), s.name, value))
 	case "body":
 		r.Body = []byte(value)
 	default:
@@ -254,7 +213,7 @@ func (s source) remove(r *capture.Request) {
 }
 
 func setJSON(r *capture.Request, path, value string) (err error) {
-	if !startsLikeJSON(r.Body) {
+	if !msg.StartsLikeJSON(r.Body) {
 		return fmt.Errorf("the body must be JSON, since this scheme writes %s into it", path)
 	}
 	if gjson.GetBytes(r.Body, path).Type == gjson.Number && isDigits(value) {
@@ -279,14 +238,6 @@ func withLabelled(header, label, value, separator string) string {
 		return label + "=" + value
 	}
 	return label + "=" + value + separator + header
-}
-
-func withFormValue(form []byte, name, value string) []byte {
-	escaped := []byte(url.QueryEscape(value))
-	if start, end, ok := formValueSpan(form, name); ok {
-		return slices.Concat(form[:start], escaped, form[end:])
-	}
-	return bytes.TrimPrefix(slices.Concat(form, []byte("&"+name+"="), escaped), []byte("&"))
 }
 
 func isDigits(text string) bool {

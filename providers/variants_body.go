@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	msg "github.com/hookeye/hookeye/internal/message"
+
 	"github.com/tidwall/gjson"
 	textencoding "golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
@@ -22,6 +24,8 @@ type variants[T any] = iter.Seq2[T, string]
 
 const (
 	maxDecompressed = 64 << 20
+	// So that a small request is never a long search.
+	maxRatio        = 30
 	maxReordered    = 1 << 20
 	maxPermuted     = 6
 	maxOrders       = 720
@@ -71,7 +75,7 @@ var charsets = []charset{
 func encodingVariants(r *capture.Request) variants[[]byte] {
 	return func(yield func([]byte, string) bool) {
 		body := r.Body
-		if plain, codings, err := capture.Decompress(r.Headers, body, maxDecompressed); err == nil && len(codings) > 0 {
+		if plain, codings, err := capture.Decompress(r.Headers, body, min(maxDecompressed, msg.MaxUnpacked+maxRatio*int64(len(body)))); err == nil && len(codings) > 0 {
 			yield(plain, "the "+strings.Join(codings, " and ")+" compression undone")
 			return
 		}
@@ -99,7 +103,7 @@ func encodingVariants(r *capture.Request) variants[[]byte] {
 
 func respellings(r *capture.Request) variants[[]byte] {
 	document := bytes.TrimPrefix(r.Body, []byte(utf8BOM))
-	if isJSONDocument(document) {
+	if msg.IsJSONDocument(document) {
 		return jsonRespellings(document)
 	}
 	return func(yield func([]byte, string) bool) {

@@ -2,9 +2,13 @@ package providers
 
 import (
 	"fmt"
+	"hash/maphash"
+	"iter"
 	"net/url"
 	"slices"
 	"strings"
+
+	msg "github.com/hookeye/hookeye/internal/message"
 
 	"github.com/hookeye/hookeye/capture"
 )
@@ -47,32 +51,17 @@ func formRespellings(form string) variants[string] {
 		if !strings.Contains(form, "=") || len(form) > maxReordered || strings.ContainsAny(form, "\r\n") {
 			return
 		}
-		spellings := [][2]string{
-			{form, ""},
-			{strings.ReplaceAll(form, "+", "%20"), "%20 in place of +"},
-			{strings.ReplaceAll(form, "%20", "+"), "+ in place of %20"},
-			{strings.ReplaceAll(form, "%27", "'"), "apostrophes unescaped"},
-			{strings.ReplaceAll(form, "'", "%27"), "apostrophes escaped"},
-		}
-		for _, e := range escapings {
-			pairs := strings.Split(form, "&")
-			for i, pair := range pairs {
-				name, value, valued := strings.Cut(pair, "=")
-				if pairs[i] = e.escape(formUnescape([]byte(name))); valued {
-					pairs[i] += "=" + e.escape(formUnescape([]byte(value)))
-				}
-			}
-			spellings = append(spellings, [2]string{strings.Join(pairs, "&"), e.name})
-		}
-		seen := map[string]bool{form: true}
+		seed := maphash.MakeSeed()
+		seen := map[uint64]bool{maphash.String(seed, form): true}
 		offer := func(text, how string) bool {
-			fresh := !seen[text]
-			seen[text] = true
+			sum := maphash.String(seed, text)
+			fresh := !seen[sum]
+			seen[sum] = true
 			return !fresh || yield(text, how)
 		}
-		for _, s := range spellings {
-			sorted := slices.Sorted(strings.SplitSeq(s[0], "&"))
-			if !offer(s[0], s[1]) || !offer(strings.Join(sorted, "&"), and(s[1], "its fields sorted")) {
+		for text, how := range formEscapings(form) {
+			sorted := slices.Sorted(strings.SplitSeq(text, "&"))
+			if !offer(text, how) || !offer(strings.Join(sorted, "&"), and(how, "its fields sorted")) {
 				return
 			}
 		}
@@ -86,36 +75,65 @@ func formRespellings(form string) variants[string] {
 	}
 }
 
-// urlVariants yields the addresses that the sender may have been given, those
-// with the query as it arrived first.
-func urlVariants(r *capture.Request) []string {
-	origin := r.Origin()
-	path, query, hasQuery := strings.Cut(r.URL[len(origin):], "?")
-	if len(r.URL) > maxMatched {
-		return nil
-	}
-	paths := []string{path, path + "/", strings.TrimSuffix(path, "/"), r.Path()}
-	if plain, err := url.PathUnescape(path); err == nil {
-		paths = append(paths, plain)
-	}
-	queries := []string{""}
-	if hasQuery {
-		queries = []string{"?" + query, "", "?" + formUnescape([]byte(query))}
-		for spelling := range formRespellings(query) {
-			queries = append(queries, "?"+spelling)
+func formEscapings(form string) variants[string] {
+	return func(yield func(string, string) bool) {
+		for _, swap := range [][3]string{
+			{"", "", ""}, {"+", "%20", "%20 in place of +"}, {"%20", "+", "+ in place of %20"},
+			{"%27", "'", "apostrophes unescaped"}, {"'", "%27", "apostrophes escaped"},
+		} {
+			if !yield(strings.ReplaceAll(form, swap[0], swap[1]), swap[2]) {
+				return
+			}
 		}
-	}
-	origins, paths := originVariants(r), unique(paths)
-	var urls []string
-	for _, query := range unique(queries) {
-		for _, origin := range origins {
-			for _, path := range paths {
-				urls = append(urls, origin+path+query)
+		for _, e := range escapings {
+			pairs := strings.Split(form, "&")
+			for i, pair := range pairs {
+				name, value, valued := strings.Cut(pair, "=")
+				pairs[i] = e.escape(msg.Unescape(name))
+				if valued {
+					pairs[i] += "=" + e.escape(msg.Unescape(value))
+				}
+			}
+			if !yield(strings.Join(pairs, "&"), e.name) {
+				return
 			}
 		}
 	}
-	return urls[1:]
 }
+
+// urlVariants yields the addresses that the sender may have been given, those
+// with the query as it arrived first.
+func urlVariants(r *capture.Request) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		if len(r.URL) > maxMatched {
+			return
+		}
+		path, query, hasQuery := strings.Cut(r.URL[len(r.Origin()):], "?")
+		paths := []string{path, path + "/", strings.TrimSuffix(path, "/"), r.Path()}
+		if plain, err := url.PathUnescape(path); err == nil {
+			paths = append(paths, plain)
+		}
+		queries := []string{""}
+		if hasQuery {
+			queries = []string{"?" + query, "", "?" + msg.Unescape(query)}
+			for spelling := range formRespellings(query) {
+				queries = append(queries, "?"+spelling)
+			}
+		}
+		origins, paths := originVariants(r), unique(paths)
+		for _, query := range unique(queries) {
+			for _, origin := range origins {
+				for _, path := range paths {
+					if variant := origin + path + query; variant != r.URL && !yield(variant) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+const maxHost = len(":65535") + 253
 
 func originVariants(r *capture.Request) []string {
 	host := r.Host()
@@ -126,7 +144,7 @@ func originVariants(r *capture.Request) []string {
 		hosts = append(hosts, listed[:min(len(listed), 3)]...)
 	}
 	origins := []string{r.Origin()}
-	for _, host := range unique(hosts) {
+	for _, host := range unique(slices.DeleteFunc(hosts, func(host string) bool { return len(host) > maxHost })) {
 		for _, origin := range []string{"https://" + host, "http://" + host} {
 			bare := withoutPort(origin)
 			origins = append(origins, origin, bare, withDefaultPort(bare), bare+":8443", bare+":8080")

@@ -23,7 +23,10 @@ type judgement struct {
 // Verify judges a request's signature as of its arrival. It is quick, and
 // leaves empty a cause that would take a search: Explain finds that.
 func (p *Provider) Verify(r *capture.Request, keys *Keyring) Verdict {
-	v := newView(r)
+	return p.verify(newView(r), keys)
+}
+
+func (p *Provider) verify(v *view, keys *Keyring) Verdict {
 	j := p.judge(v, keys)
 	if j.Unexplained() && (j.credential != nil || j.scheme == nil || j.scheme.Algorithm.family == familyToken) {
 		return p.explain(context.Background(), j, v, keys)
@@ -39,7 +42,7 @@ func (p *Provider) judge(v *view, ring *Keyring) judgement {
 }
 
 func (p *Provider) judgeSignature(v *view, ring *Keyring) judgement {
-	schemes := p.schemesToTry(v, ring)
+	schemes := p.schemesToTry(v.as(p), ring)
 	if len(schemes) == 0 {
 		return judgement{Verdict: p.judgeAbsence(v, ring)}
 	}
@@ -96,6 +99,10 @@ func (p *Provider) judgeScheme(s *scheme, v *view, ring *Keyring) judgement {
 		return j
 	}
 	claims := s.claims(v)
+	if verdict, found := ambiguousVerdict(claims); found {
+		j.Verdict = verdict
+		return j
+	}
 	matched, ok := s.match(claims, j.keys)
 	if !ok {
 		j.Verdict = Verdict{Status: Fail, Detail: cmp.Or(s.flaw(claims), "The signature does not match.") + j.keys[0].weakness()}
@@ -105,6 +112,9 @@ func (p *Provider) judgeScheme(s *scheme, v *view, ring *Keyring) judgement {
 	j.Verdict = p.judgeAge(s, v)
 	if j.Status == Pass {
 		j.Detail = "The " + s.noun() + " matches the " + s.keyNoun() + " from " + cmp.Or(matched.secret.Source, "the keyring") + "."
+		if !s.signsBody() && s.Algorithm.family != familyToken {
+			j.Detail += " It does not cover " + s.uncovered() + "."
+		}
 	}
 	if j.Matched() {
 		j.SecretSource = matched.secret.Source

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/mask"
 )
 
 func TestAgeIsJudgedAtArrival(t *testing.T) {
@@ -213,7 +214,7 @@ func TestWorkingsAndRedactionHideSecrets(t *testing.T) {
 		}
 	}
 	klap := knownAnswer(t, "klap")
-	if facts := Builtin().Get("klap").Workings(klap.request(), klap.keys()); !slices.Contains(facts, Fact{"Signed string", "réf-7id_41" + masked}) {
+	if facts := Builtin().Get("klap").Workings(klap.request(), klap.keys()); !slices.Contains(facts, Fact{"Signed string", "réf-7id_41" + mask.Dots}) {
 		t.Error(facts)
 	}
 }

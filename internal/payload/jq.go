@@ -9,6 +9,8 @@ import (
 	"iter"
 
 	"github.com/itchyny/gojq"
+
+	"github.com/hookeye/hookeye/internal/message"
 )
 
 // Query runs a jq expression on the decoded value, and yields each result as
@@ -52,9 +54,9 @@ func (d *Doc) run(ctx context.Context, expression string) (gojq.Iter, error) {
 		document = d.value()
 		fallthrough
 	case d.Syntax == JSON:
-		decoder := json.NewDecoder(bytes.NewReader(document))
-		decoder.UseNumber()
-		err = decoder.Decode(&input)
+		values := json.NewDecoder(bytes.NewReader(document))
+		values.UseNumber()
+		err = values.Decode(&input)
 	case d.binary != nil:
 		err = errors.New("the body is binary")
 	case len(document) > 0:
@@ -77,15 +79,15 @@ func (d *Doc) QueryDoc(ctx context.Context, expression string) (*Doc, error) {
 		if err != nil {
 			return nil, err
 		}
-		if tooDeep(result) {
-			return nil, errTooDeep
+		if message.TooDeep(result) {
+			return nil, message.ErrTooDeep
 		}
 		if all = append(append(all, result...), '\n'); len(all) > maxResults {
 			notes = []string{"Stopped after 16 MiB of results."}
 			break
 		}
 	}
-	results, err := layOut(all, false)
+	results, err := (&decoder{secrets: noSecrets}).layOut(all, false)
 	if err != nil {
 		results = Text(all, Plain)
 	}

@@ -7,52 +7,19 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/hookeye/hookeye/internal/message"
 )
 
-const (
-	maxDepth = 1000
-	// Payloads inside payloads are opened this many levels down.
-	maxWrapping = 4
-)
+// Payloads inside payloads are opened this many levels down.
+const maxWrapping = 4
 
-var (
-	errTooDeep      = fmt.Errorf("it is nested more than %d levels deep", maxDepth)
-	errTooManyLines = errors.New("it has too many values to lay out")
-)
-
-// stringEnd returns the offset after the JSON string that text starts with.
-func stringEnd(text []byte) int {
-	for i := 1; i < len(text); i++ {
-		switch text[i] {
-		case '\\':
-			i++
-		case '"':
-			return i + 1
-		}
-	}
-	return len(text)
-}
-
-// tooDeep is asked before any parser sees a document.
-func tooDeep(document []byte) bool {
-	depth := 0
-	for i := 0; i < len(document) && depth <= maxDepth; i++ {
-		switch document[i] {
-		case '"':
-			i += stringEnd(document[i:]) - 1
-		case '{', '[':
-			depth++
-		case '}', ']':
-			depth--
-		}
-	}
-	return depth > maxDepth
-}
+var errTooManyLines = errors.New("it has too many values to lay out")
 
 // layOut returns valid JSON as lines, with key order and numbers as sent.
-func layOut(document []byte, open bool) (*Doc, error) {
+func (c *decoder) layOut(document []byte, open bool) (*Doc, error) {
 	d := &Doc{Syntax: JSON, text: make([]byte, 0, len(document)+len(document)/4), hints: map[int]string{}}
-	l := layouter{doc: d, rest: document}
+	l := layouter{decoder: c, doc: d, rest: document}
 	if !open {
 		l.wrapping = maxWrapping
 	}
@@ -66,6 +33,7 @@ func layOut(document []byte, open bool) (*Doc, error) {
 
 // layouter walks valid JSON.
 type layouter struct {
+	*decoder
 	doc      *Doc
 	rest     []byte
 	wrapping int
@@ -106,19 +74,15 @@ func (l *layouter) value(parentKey, key []byte, depth int) error {
 	case '{', '[':
 		return l.container(key, depth, line)
 	case '"':
-		token := l.take(stringEnd(l.rest))
-		if inner, how := l.unwrap(parentKey, key, token, depth); inner != nil {
+		token := l.take(message.JSONTokenSize(l.rest))
+		if inner, how := l.open(parentKey, key, token, depth); inner != nil {
 			l.doc.hints[len(l.doc.lines)] = how
-			nested := layouter{doc: l.doc, rest: inner, wrapping: l.wrapping + 1}
+			nested := layouter{decoder: l.decoder, doc: l.doc, rest: inner, wrapping: l.wrapping + 1}
 			return nested.value(parentKey, key, depth)
 		}
-		line(readable(token))
+		line(l.readable(token))
 	default:
-		end := bytes.IndexAny(l.rest, ",]} \t\r\n")
-		if end < 0 {
-			end = len(l.rest)
-		}
-		line(l.take(end))
+		line(l.take(message.JSONTokenSize(l.rest)))
 	}
 	return nil
 }
@@ -134,7 +98,7 @@ func (l *layouter) container(ownKey []byte, depth int, line func([]byte)) error 
 		var key []byte
 		if opening[0] == '{' {
 			l.peek()
-			key = readable(l.take(stringEnd(l.rest)))
+			key = l.readable(l.take(message.JSONTokenSize(l.rest)))
 			l.peek()
 			l.take(1)
 		}
@@ -150,8 +114,8 @@ func (l *layouter) container(ownKey []byte, depth int, line func([]byte)) error 
 	}
 }
 
-func (l *layouter) unwrap(parentKey, key, token []byte, depth int) (inner []byte, how string) {
-	if l.wrapping >= maxWrapping || len(token) < 6 || depth > maxDepth {
+func (l *layouter) open(parentKey, key, token []byte, depth int) (inner []byte, how string) {
+	if l.wrapping >= maxWrapping || len(token) < 6 || depth > message.MaxDepth {
 		return nil, ""
 	}
 	pubSub := string(parentKey) == `"message"` && string(key) == `"data"`
@@ -163,19 +127,20 @@ func (l *layouter) unwrap(parentKey, key, token []byte, depth int) (inner []byte
 	if json.Unmarshal(token, &text) != nil {
 		return nil, ""
 	}
-	return unwrap(text, pubSub)
+	return l.unwrap(text, pubSub)
 }
 
-// readable undoes the escapes that only hide a character, such as \u00e9 and \/.
-func readable(token []byte) []byte {
-	if !bytes.Contains(token, []byte(`\u`)) && !bytes.Contains(token, []byte(`\/`)) {
+// readable masks a string, and undoes the escapes that only hide a character, such as \u00e9 and \/.
+func (c *decoder) readable(token []byte) []byte {
+	hasSecret := !bytes.Equal(c.secrets.Text(token), token)
+	if !hasSecret && !bytes.Contains(token, []byte(`\u`)) && !bytes.Contains(token, []byte(`\/`)) {
 		return token
 	}
 	var text string
-	if json.Unmarshal(token, &text) != nil || strings.ContainsRune(text, utf8.RuneError) {
+	if json.Unmarshal(token, &text) != nil || !hasSecret && strings.ContainsRune(text, utf8.RuneError) {
 		return token
 	}
-	return quote(nil, text)
+	return quote(nil, c.secrets.String(text))
 }
 
 // quote appends text as a JSON string. Bytes that are not UTF-8 stay, so that
@@ -224,3 +189,6 @@ func jsonLines(body []byte) []byte {
 	array[len(array)-1] = ']'
 	return array
 }
+
+// stringEnd returns the offset after the JSON string that text starts with.
+func stringEnd(text []byte) int { return message.JSONTokenSize(text) }

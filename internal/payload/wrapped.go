@@ -2,18 +2,14 @@ package payload
 
 import (
 	"bytes"
-	"encoding/base64"
-	"encoding/json"
 	"slices"
-	"strings"
 	"unicode/utf8"
+
+	"github.com/hookeye/hookeye/internal/message"
 )
 
-const (
-	maxToken = 8 << 20
-	// Turning XML into JSON copies it once for each level.
-	maxEmbeddedXML = 1 << 20
-)
+// XML is slow to parse, so this much of it is opened in all the strings of one body together.
+const maxEmbeddedXML = 4 << 20
 
 // MayHideText is a quick guess at whether Decode could show text that is not in
 // the bytes: compressed, in another character set, or in base64.
@@ -26,35 +22,40 @@ func MayHideText(body []byte) bool {
 
 // unwrap returns as JSON the payload that a string holds, and how it was
 // wrapped. Base64 of mere text is opened only where that is known to be meant.
-func unwrap(text string, base64Text bool) (document []byte, how string) {
-	if document, kind := embedded([]byte(text)); document != nil {
+func (c *decoder) unwrap(text string, base64Text bool) (document []byte, how string) {
+	if document, kind := c.embedded([]byte(text)); document != nil {
 		return document, kind + " in a string"
 	}
-	if token := decodeJWS(text); token != nil {
-		return token, "JWS"
+	if token, ok := message.ParseJWS([]byte(text)); ok && token.Payload != nil {
+		return tokenAsJSON(token), "JWS"
 	}
-	decoded, ok := decodeBase64(text)
+	decoded, ok := message.DecodeBase64(text)
 	if !ok {
 		return nil, ""
 	}
-	if document, kind := embedded(decoded); document != nil {
+	if document, kind := c.embedded(decoded); document != nil {
 		return document, kind + " in base64"
 	}
-	if base64Text && utf8.Valid(decoded) && !isBinary(decoded) {
+	if base64Text && utf8.Valid(decoded) && !message.IsBinary(decoded) {
 		return quote(nil, string(decoded)), "base64"
 	}
 	return nil, ""
 }
 
-func embedded(text []byte) (document []byte, kind string) {
-	switch text = bytes.TrimSpace(text); {
+func (c *decoder) embedded(text []byte) (document []byte, kind string) {
+	text = bytes.TrimSpace(text)
+	switch {
 	case len(text) < 3:
-	case (text[0] == '{' || text[0] == '[') && !tooDeep(text) && json.Valid(text):
+	case message.IsJSONDocument(text):
 		return text, "JSON"
-	case text[0] == '<' && len(text) <= maxEmbeddedXML:
+	case text[0] != '<':
+	case len(text) > c.xmlBudget:
+		c.skippedXML = true
+	default:
+		c.xmlBudget -= max(len(text), 512) // starting a parser costs as much
 		// Markup in running text, such as "<b>Hi</b>", reads better as it is.
-		if root, err := parseXML(text); err == nil && len(root.children) > 0 && !root.mixed && !htmlElements[root.name] {
-			return root.document(), "XML"
+		if root, err := message.ParseXML(text); err == nil && root.HasChildren() && root.Text == "" && !htmlElements[root.Name] {
+			return xmlAsJSON(root), "XML"
 		}
 	}
 	return nil, ""
@@ -62,33 +63,14 @@ func embedded(text []byte) (document []byte, kind string) {
 
 var htmlElements = map[string]bool{"html": true, "div": true, "p": true, "ul": true, "ol": true, "table": true, "span": true, "a": true}
 
-func decodeBase64(text string) ([]byte, bool) {
-	alphabet := base64.RawStdEncoding
-	if strings.ContainsAny(text, "-_") {
-		alphabet = base64.RawURLEncoding
-	}
-	decoded, err := alphabet.DecodeString(strings.TrimRight(text, "=\r\n"))
-	return decoded, err == nil
-}
-
-// decodeJWS returns a compact JWS or JWT as JSON, or nil if the text is not one.
-func decodeJWS(text string) []byte {
-	if !strings.HasPrefix(text, "ey") || strings.Count(text, ".") != 2 {
-		return nil
-	}
-	segments := strings.Split(text, ".")
-	header, _ := decodeBase64(segments[0])
-	payload, ok := decodeBase64(segments[1])
-	if header, _ = embedded(header); header == nil || !ok {
-		return nil
-	}
+func tokenAsJSON(t message.Token) []byte {
 	var token object
-	token.add("header", header)
-	if document, kind := embedded(payload); kind == "JSON" {
-		token.add("payload", document)
+	token.add("header", t.Header)
+	if message.IsJSONDocument(t.Payload) {
+		token.add("payload", t.Payload)
 	} else {
-		token.addText("payload", string(payload))
+		token.addText("payload", string(t.Payload))
 	}
-	token.addText("signature", segments[2])
+	token.addText("signature", t.Signature)
 	return token.json()
 }

@@ -1,162 +1,105 @@
 package payload
 
 import (
-	"bytes"
-	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
-	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/htmlindex"
+	"github.com/hookeye/hookeye/internal/message"
 )
 
-const maxElements = 500_000
-
-// element is an XML element with its content in order.
-type element struct {
-	name       string
-	attributes []xml.Attr
-	children   []*element
-	text       string
-	// content is the children, and nameless elements for the text and comments between them.
-	content []*element
-	mixed   bool
+// xmlAsJSON returns a document as JSON: attributes as "@name", text beside them
+// as "#text", and a repeated name as an array.
+func xmlAsJSON(root *message.Node) []byte {
+	return append(appendElement(append(quote([]byte("{"), root.Name), ':'), root), '}')
 }
 
-func parseXML(document []byte) (*element, error) {
-	decoder := xml.NewDecoder(bytes.NewReader(document))
-	decoder.Entity = xml.HTMLEntity
-	decoder.CharsetReader = func(label string, in io.Reader) (io.Reader, error) {
-		charset, err := htmlindex.Get(label)
-		if err != nil || utf8.Valid(document) {
-			return in, nil
-		}
-		return charset.NewDecoder().Reader(in), nil
+func appendElement(out []byte, e *message.Node) []byte {
+	if len(e.Attributes) == 0 && !e.HasChildren() {
+		return quote(out, e.Text)
 	}
-	top := &element{}
-	open := []*element{top}
-	for range 4 * maxElements {
-		token, err := decoder.RawToken()
-		if errors.Is(err, io.EOF) {
-			if len(open) > 1 || len(top.children) != 1 || top.text != "" {
-				return nil, errors.New("it is not one complete element")
-			}
-			return top.children[0], nil
+	var names []string
+	members := map[string][]*message.Node{}
+	add := func(name string, value *message.Node) {
+		if members[name] == nil {
+			names = append(names, name)
 		}
-		if err != nil {
-			return nil, err
-		}
-		if open, err = place(token, open); err != nil {
-			line, _ := decoder.InputPos()
-			return nil, fmt.Errorf("line %d: %w", line, err)
-		}
+		members[name] = append(members[name], value)
 	}
-	return nil, errTooManyLines
+	for _, attribute := range e.Attributes {
+		add("@"+message.QualifiedName(attribute.Name), &message.Node{Text: attribute.Value})
+	}
+	for child := range e.Children() {
+		add(child.Name, child)
+	}
+	if e.Text != "" {
+		add("#text", &message.Node{Text: e.Text})
+	}
+	out = append(out, '{')
+	for _, name := range names {
+		out = append(appendElements(append(quote(out, name), ':'), members[name]), ',')
+	}
+	out[len(out)-1] = '}'
+	return out
 }
 
-// place adds a token to the innermost open element, and returns those still open.
-func place(token xml.Token, open []*element) ([]*element, error) {
-	current := open[len(open)-1]
-	switch token := token.(type) {
-	case xml.StartElement:
-		if len(open) > maxDepth {
-			return nil, errTooDeep
-		}
-		child := &element{name: qualified(token.Name), attributes: token.Copy().Attr}
-		current.children, current.content = append(current.children, child), append(current.content, child)
-		return append(open, child), nil
-	case xml.EndElement:
-		if current.name != qualified(token.Name) {
-			return nil, fmt.Errorf("</%.40s> closes nothing", qualified(token.Name))
-		}
-		var text strings.Builder
-		for _, part := range current.content {
-			if part.name == "" && !part.mixed {
-				text.WriteString(part.text)
-			}
-		}
-		current.text = text.String()
-		current.mixed = current.text != "" && len(current.children) > 0
-		return open[:len(open)-1], nil
-	case xml.CharData:
-		if text := bytes.TrimSpace(token); len(text) > 0 {
-			current.content = append(current.content, &element{text: string(text)})
-			if len(open) == 1 {
-				current.text = string(text)
-			}
-		}
-	case xml.Comment:
-		current.content = append(current.content, &element{text: "<!--" + string(token) + "-->", mixed: true})
+func appendElements(out []byte, elements []*message.Node) []byte {
+	if len(elements) == 1 {
+		return appendElement(out, elements[0])
 	}
-	return open, nil
+	out = append(out, '[')
+	for _, e := range elements {
+		out = append(appendElement(out, e), ',')
+	}
+	out[len(out)-1] = ']'
+	return out
 }
 
-func qualified(name xml.Name) string {
-	return strings.TrimPrefix(name.Space+":"+name.Local, ":")
-}
-
-// document returns the element as JSON: attributes as "@name", text beside them as "#text".
-func (e *element) document() []byte {
-	var root object
-	root.add(e.name, e.json())
-	return root.json()
-}
-
-func (e *element) json() []byte {
-	if len(e.attributes) == 0 && len(e.children) == 0 {
-		return quote(nil, e.text)
-	}
-	var fields object
-	for _, attribute := range e.attributes {
-		fields.addText("@"+qualified(attribute.Name), attribute.Value)
-	}
-	for _, child := range e.children {
-		fields.add(child.name, child.json())
-	}
-	if e.text != "" {
-		fields.addText("#text", e.text)
-	}
-	return fields.json()
-}
-
-func layOutXML(document []byte) *Doc {
-	root, err := parseXML(document)
+func (c *decoder) layOutXML(document []byte) *Doc {
+	root, err := message.ParseXML(document)
 	if err != nil {
-		return rawWithNote(document, fmt.Sprintf("Not valid XML: %.200v. Shown as text.", err))
+		return c.raw(document, fmt.Sprintf("Not valid XML: %.200v. Shown as text.", err))
 	}
 	d := &Doc{Kind: "XML", Syntax: XML}
 	d.value = func() []byte {
-		if opened, err := layOut(root.document(), true); err == nil {
+		document := xmlAsJSON(root)
+		// Each query has a budget of its own, since a Doc is shared.
+		if opened, err := (&decoder{secrets: c.secrets, xmlBudget: maxEmbeddedXML}).layOut(document, true); err == nil {
 			return opened.text
 		}
-		return root.document()
+		return c.secrets.Text(document)
 	}
-	root.layOut(d, 0)
+	c.layOutNode(d, root, 0)
 	return d
 }
 
-func (e *element) layOut(d *Doc, depth int) {
-	if e.name == "" {
-		d.add(depth, []byte(e.text))
+func (c *decoder) layOutNode(d *Doc, n *message.Node, depth int) {
+	if n.Name == "" {
+		d.add(depth, c.textOf(n))
 		return
 	}
-	opening := []byte("<" + e.name)
-	for _, attribute := range e.attributes {
-		opening = quote(append(opening, " "+qualified(attribute.Name)+"="...), attribute.Value)
+	name := c.secrets.String(n.Name)
+	opening := []byte("<" + name)
+	for _, attribute := range n.Attributes {
+		opening = append(opening, " "+c.secrets.String(message.QualifiedName(attribute.Name))+"="...)
+		opening = quote(opening, c.secrets.String(attribute.Value))
 	}
-	closing := []byte("</" + e.name + ">")
+	closing := []byte("</" + name + ">")
 	switch {
-	case len(e.content) == 0:
+	case len(n.Content) == 0:
 		d.add(depth, opening, []byte("/>"))
-	case len(e.content) == 1 && len(e.children) == 0:
-		d.add(depth, opening, []byte(">"+e.content[0].text), closing)
+	case len(n.Content) == 1 && !n.HasChildren():
+		d.add(depth, opening, []byte(">"), c.textOf(n.Content[0]), closing)
 	default:
 		d.add(depth, opening, []byte(">"))
-		for _, part := range e.content {
-			part.layOut(d, depth+1)
+		for _, part := range n.Content {
+			c.layOutNode(d, part, depth+1)
 		}
 		d.add(depth, closing)
 	}
+}
+
+func (c *decoder) textOf(n *message.Node) []byte {
+	if n.Comment {
+		return c.secrets.Text([]byte("<!--" + n.Text + "-->"))
+	}
+	return c.secrets.Text([]byte(n.Text))
 }

@@ -1,0 +1,289 @@
+package message
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+)
+
+// Ambiguity is a reason why two parsers could read different values for one field.
+type Ambiguity int
+
+// The ambiguities.
+const (
+	Unambiguous  Ambiguity = iota
+	Repeated               // the name occurs twice, in any spelling
+	Respelled              // the name occurs only in a spelling that some parsers take for it
+	TwoCarriers            // it is also there if the request is read in another way
+	OtherCharset           // the declared character set gives other text
+	Encoded                // the form is compressed, or has a byte-order mark
+	Malformed              // the body is not well formed, so each parser makes its own of it
+)
+
+// String ends a sentence that starts with the field's name.
+func (a Ambiguity) String() string {
+	return [...]string{
+		Unambiguous:  "has one reading",
+		Repeated:     "occurs more than once, and parsers disagree on which counts",
+		Respelled:    "is written under another spelling of its name, which only some parsers take for it",
+		TwoCarriers:  "is also in the query, or in the body read as another format, and parsers disagree on which counts",
+		OtherCharset: "may read differently in the character set that Content-Type names",
+		Encoded:      "is in a form that is compressed or has a byte-order mark, which only some parsers undo",
+		Malformed:    "is in a body that is not well formed, which parsers read differently",
+	}[a]
+}
+
+// CheckField says whether a field of the form or multipart body has one reading.
+func (m *Message) CheckField(name string) Ambiguity {
+	b := m.Content()
+	var count int
+	switch b.Carrier {
+	case Form:
+		count = countInForm(b.Text, name)
+	case Multipart:
+		count = countInParts(b.Text, name)
+	default:
+		return Malformed
+	}
+	_, present := b.Fields.Get(name)
+	switch {
+	case count > 1:
+		return Repeated
+	case count == 1 && !present:
+		return Respelled
+	case countInForm([]byte(m.RawQuery()), name) > 0:
+		return TwoCarriers
+	case b.Changed():
+		return Encoded
+	}
+	return m.checkDeclared(name)
+}
+
+// CheckQuery says whether a parameter of the URL has one reading.
+func (m *Message) CheckQuery(name string) Ambiguity {
+	count := countInForm([]byte(m.RawQuery()), name)
+	_, present := m.Query().Get(name)
+	switch {
+	case count > 1:
+		return Repeated
+	case count == 1 && !present:
+		return Respelled
+	case slices.ContainsFunc(m.Content().Fields, func(f Field) bool { return sameFieldName(f.Name, name) }):
+		return TwoCarriers
+	}
+	return Unambiguous
+}
+
+// CheckJSON says whether a value of the JSON body has one reading.
+func (m *Message) CheckJSON(path string) Ambiguity {
+	if found := m.Content().JSON().Check(path); found != Unambiguous {
+		return found
+	}
+	top, _, _ := strings.Cut(path, ".")
+	return m.checkDeclared(top)
+}
+
+// CheckXML says whether an element of root, which the body holds, has one reading.
+func (m *Message) CheckXML(root *Node, name string) Ambiguity {
+	if root == nil {
+		return Malformed
+	}
+	local := func(name string) string { return name[strings.LastIndexByte(name, ':')+1:] }
+	var found []*Node
+	for element := range root.All() {
+		if strings.EqualFold(local(element.Name), local(name)) {
+			found = append(found, element)
+		}
+	}
+	switch {
+	case len(found) == 0:
+	case len(found) > 1 || len(found[0].Content) > 1 || found[0].HasChildren():
+		return Repeated // some parsers give only the first piece of an element's text
+	case found[0].Name != name:
+		return Respelled
+	}
+	return m.checkDeclared(name)
+}
+
+// checkDeclared reads the body as an app that believes Content-Type would.
+func (m *Message) checkDeclared(name string) Ambiguity {
+	b := m.Content()
+	declared := m.Headers.Values("Content-Type")
+	asForm, asParts := len(declared) == 0, false // Rack takes a body with no type for a form
+	for _, value := range declared {
+		value = strings.ToLower(value)
+		asForm = asForm || value == "" || strings.Contains(value, "urlencoded")
+		asParts = asParts || strings.Contains(value, "multipart")
+	}
+	for _, text := range b.readings(m.Body) {
+		if asForm && b.Carrier != Form && countInForm(text, name) > 0 || asParts && b.Carrier != Multipart && countInParts(text, name) > 0 {
+			return TwoCarriers
+		}
+	}
+	var labels []string
+	for _, match := range charsetParameter.FindAllStringSubmatch(strings.ToLower(strings.Join(declared, ";")), maxCharsets+1) {
+		labels = append(labels, match[1])
+	}
+	if len(labels) > maxCharsets || slices.ContainsFunc(labels, b.differsIn) {
+		return OtherCharset
+	}
+	return Unambiguous
+}
+
+// readings returns the text, and the bytes as sent for an app that decodes nothing.
+func (b *Body) readings(raw []byte) [][]byte {
+	if b.Changed() {
+		return [][]byte{b.Text, raw}
+	}
+	return [][]byte{b.Text}
+}
+
+const maxCharsets = 4
+
+var charsetParameter = regexp.MustCompile(`charset\s*=\s*["']?([^\s;,"']+)`)
+
+// differsIn reports whether reading the body in this character set could move
+// its quotes and separators, as UTF-7 and Shift JIS can.
+func (b *Body) differsIn(label string) bool {
+	charset, err := htmlindex.Get(label)
+	if err != nil {
+		return true
+	}
+	name, _ := htmlindex.Name(charset)
+	_, singleByte := charset.(*charmap.Charmap)
+	if b.Charset == "UTF-16" || strings.HasPrefix(name, "utf-16") {
+		return b.Charset != "UTF-16" || !strings.HasPrefix(name, "utf-16")
+	}
+	if name == "utf-8" || singleByte || strings.EqualFold(label, b.Charset) {
+		return false
+	}
+	converted, err := charset.NewDecoder().Bytes(b.Text)
+	return err != nil || !bytes.Equal(converted, b.Text)
+}
+
+// countInForm counts the fields that any form parser could take for this one.
+// Older ones also split at a semicolon.
+func countInForm(form []byte, name string) (count int) {
+	for pair := range bytes.FieldsFuncSeq(form, func(r rune) bool { return r == '&' || r == ';' }) {
+		key, _, _ := bytes.Cut(pair, []byte("="))
+		if len(key) >= len(name) && sameFieldName(Unescape(string(key)), name) {
+			count++
+		}
+	}
+	return count
+}
+
+const (
+	maxNames      = 8
+	maxPartHeader = 8 << 10
+)
+
+var (
+	emptyLine     = regexp.MustCompile(`\n\r?\n`)
+	nameParameter = regexp.MustCompile(`(?i)(?:^|[^a-z])name(?:\*\d*\*?)?\s*=\s*(?:[\w-]+'[\w-]*')?["']?([^"';\r\n]*)`)
+)
+
+// countInParts is countInForm for a multipart body. It heeds no boundary, since
+// parsers disagree on those too.
+func countInParts(body []byte, name string) (count int) {
+	for rest := bytes.ToLower(body); ; {
+		_, after, found := bytes.Cut(rest, []byte("content-disposition"))
+		if !found {
+			return count
+		}
+		head := after[:min(len(after), maxPartHeader)]
+		if end := emptyLine.FindIndex(head); end != nil {
+			head = head[:end[0]]
+		}
+		matches := nameParameter.FindAllSubmatch(head, maxNames)
+		if len(matches) == maxNames || len(head) == maxPartHeader {
+			return 2 // what lies behind so much padding was not looked at
+		}
+		for _, match := range matches {
+			if sameFieldName(Unescape(strings.ReplaceAll(string(match[1]), `\`, "")), name) {
+				count++
+			}
+		}
+		rest = after[len(head):]
+	}
+}
+
+var phpName = strings.NewReplacer(".", "_", " ", "_", "[", "_")
+
+// sameFieldName allows for what parsers do to names: ASP.NET ignores case, PHP
+// turns dots, spaces and a lone bracket into _ and stops at a NUL, and PHP, Rack
+// and qs read name[key] as a part of name.
+func sameFieldName(sent, name string) bool {
+	sent, _, _ = strings.Cut(strings.TrimLeft(sent, " \t\r\n\uFEFF[]"), "\x00")
+	name = phpName.Replace(name)
+	if strings.EqualFold(phpName.Replace(strings.TrimRight(sent, " \t\r\n")), name) {
+		return true
+	}
+	end := strings.IndexAny(sent, "[]")
+	return end > 0 && strings.EqualFold(phpName.Replace(sent[:end]), name)
+}
+
+// Check says whether the value at path has one reading.
+func (d *Document) Check(path string) Ambiguity {
+	if !d.Valid() {
+		return Malformed
+	}
+	for value := d.root; path != "" && value.Exists(); {
+		step, rest, _ := strings.Cut(path, ".")
+		if strings.ContainsAny(step, pathSyntax+"@") {
+			return checkEveryKey([]byte(value.Raw))
+		}
+		if found := checkKey(value, step); found != Unambiguous {
+			return found
+		}
+		value, path = value.Get(step), rest
+	}
+	return Unambiguous
+}
+
+// checkKey allows for Go and .NET, which match keys in any letter case, and for
+// parsers in C, which stop at a NUL.
+func checkKey(object gjson.Result, name string) Ambiguity {
+	count, exact := 0, false
+	object.ForEach(func(key, _ gjson.Result) bool {
+		if sent, _, _ := strings.Cut(key.Str, "\x00"); strings.EqualFold(sent, name) {
+			count, exact = count+1, key.Str == name
+		}
+		return count < 2
+	})
+	switch {
+	case count > 1:
+		return Repeated
+	case count == 1 && !exact:
+		return Respelled
+	}
+	return Unambiguous
+}
+
+// checkEveryKey is for a path that may lead anywhere in a value.
+func checkEveryKey(value []byte) Ambiguity {
+	var open []map[string]bool
+	var lastString []byte
+	for token := range JSONTokens(value) {
+		switch token[0] {
+		case '{':
+			open = append(open, map[string]bool{})
+		case '}':
+			open = open[:len(open)-1]
+		case '"':
+			lastString = token
+		case ':':
+			key, seen := strings.ToLower(strings.ToUpper(gjson.ParseBytes(lastString).Str)), open[len(open)-1]
+			if seen[key] || len(seen) == MaxFields {
+				return Repeated
+			}
+			seen[key] = true
+		}
+	}
+	return Unambiguous
+}

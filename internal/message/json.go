@@ -1,0 +1,190 @@
+package message
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/tidwall/gjson"
+)
+
+// MaxDepth is the deepest nesting that is read, in JSON and in XML.
+const MaxDepth = 1000
+
+// ErrTooDeep reports a document that is nested deeper than MaxDepth.
+var ErrTooDeep = fmt.Errorf("it is nested more than %d levels deep", MaxDepth)
+
+// StartsLikeJSON reports whether text opens an object or an array.
+func StartsLikeJSON(text []byte) bool {
+	text = bytes.TrimLeft(text, " \t\r\n")
+	return len(text) > 0 && (text[0] == '{' || text[0] == '[')
+}
+
+// IsJSONDocument reports whether text is a valid object or array, within MaxDepth.
+func IsJSONDocument(text []byte) bool {
+	return StartsLikeJSON(text) && !TooDeep(text) && json.Valid(text)
+}
+
+// TooDeep reports whether JSON, valid or not, is nested deeper than MaxDepth.
+func TooDeep(document []byte) bool {
+	depth := 0
+	for token := range JSONTokens(document) {
+		switch token[0] {
+		case '{', '[':
+			depth++
+		case '}', ']':
+			depth--
+		}
+		if depth > MaxDepth {
+			return true
+		}
+	}
+	return false
+}
+
+// JSONTokens yields the tokens of JSON as they were written, runs of whitespace among them.
+func JSONTokens(document []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for len(document) > 0 {
+			size := JSONTokenSize(document)
+			if !yield(document[:size]) {
+				return
+			}
+			document = document[size:]
+		}
+	}
+}
+
+// JSONTokenSize returns the length of the token that text, which is not empty, starts with.
+func JSONTokenSize(text []byte) int {
+	switch text[0] {
+	case '{', '}', '[', ']', ',', ':':
+		return 1
+	case ' ', '\t', '\r', '\n':
+		return len(text) - len(bytes.TrimLeft(text, " \t\r\n"))
+	case '"':
+		for i := 1; i < len(text); i++ {
+			switch text[i] {
+			case '\\':
+				i++
+			case '"':
+				return i + 1
+			}
+		}
+		return len(text)
+	}
+	for i, c := range text {
+		switch c {
+		case '{', '}', '[', ']', ',', ':', '"', ' ', '\t', '\r', '\n':
+			return i
+		}
+	}
+	return len(text)
+}
+
+// Document is JSON that is read by gjson paths. Of a repeated key it takes the
+// last, as jq and most apps do. What is not valid is read as far as it goes.
+// A nil Document has no values.
+type Document struct {
+	text    []byte
+	root    gjson.Result
+	members []member // of the top level, which most paths need no more than
+	checked bool
+	valid   bool
+}
+
+type member struct{ key, raw string }
+
+// NewDocument returns a document over text, which must not change afterwards.
+func NewDocument(text []byte) *Document {
+	// A copy would double what a large body holds in memory.
+	d := &Document{text: text, root: gjson.Parse(unsafe.String(unsafe.SliceData(text), len(text)))}
+	if d.root.IsObject() {
+		d.root.ForEach(func(key, value gjson.Result) bool {
+			d.members = append(d.members, member{key.Str, value.Raw})
+			return len(d.members) <= MaxFields
+		})
+	}
+	if len(d.members) > MaxFields {
+		return &Document{checked: true}
+	}
+	return d
+}
+
+// Valid reports whether the document is well formed and within the limits.
+func (d *Document) Valid() bool {
+	if d != nil && !d.checked {
+		d.checked, d.valid = true, IsJSONDocument(d.text)
+	}
+	return d != nil && d.valid
+}
+
+// Get returns a string decoded and any other value as written, so that numbers
+// keep their digits. null counts as absent.
+func (d *Document) Get(path string) (string, bool) {
+	switch value := d.value(path); value.Type {
+	case gjson.Null:
+		return "", false
+	case gjson.String:
+		return value.Str, true
+	default:
+		return value.Raw, true
+	}
+}
+
+// Elements yields the elements of the array at path.
+func (d *Document) Elements(path string) iter.Seq[*Document] {
+	return func(yield func(*Document) bool) {
+		if array := d.value(path); array.IsArray() {
+			array.ForEach(func(_, element gjson.Result) bool { return yield(NewDocument([]byte(element.Raw))) })
+		}
+	}
+}
+
+func (d *Document) value(path string) gjson.Result {
+	if d == nil {
+		return gjson.Result{}
+	}
+	value := d.root
+	for top := true; path != "" && value.Exists(); top = false {
+		step, rest, _ := strings.Cut(path, ".")
+		switch {
+		case strings.ContainsAny(step, pathSyntax):
+			return value.Get(path)
+		case !value.IsObject() || strings.HasPrefix(step, "@"):
+			value = value.Get(step)
+		case top:
+			value = d.lastAtTop(step)
+		default:
+			value = lastMember(value, step)
+		}
+		path = rest
+	}
+	return value
+}
+
+// pathSyntax starts the parts of gjson's language that are more than a key or an index.
+const pathSyntax = `#*?\|([{!"`
+
+func (d *Document) lastAtTop(key string) gjson.Result {
+	for _, m := range slices.Backward(d.members) {
+		if m.key == key {
+			return gjson.Parse(m.raw)
+		}
+	}
+	return gjson.Result{}
+}
+
+func lastMember(object gjson.Result, name string) (last gjson.Result) {
+	object.ForEach(func(key, value gjson.Result) bool {
+		if key.Str == name {
+			last = value
+		}
+		return true
+	})
+	return last
+}
