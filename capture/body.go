@@ -12,18 +12,12 @@ import (
 	"time"
 )
 
-const (
-	defaultMaxInFlight = 256 << 20
-	// A body grows by this much at a time, so an announced size costs nothing.
-	// The first piece is free of the shared budget: ordinary deliveries get
-	// through while large ones hold all of it.
-	pieceSize = 32 << 10
-)
+// A body grows by this much at a time, so an announced size costs nothing.
+// The first piece is free of the shared budget: ordinary deliveries get
+// through while large ones hold all of it.
+const pieceSize = 32 << 10
 
-var (
-	errBodyTooLarge = errors.New("the body is larger than the limit")
-	errBusy         = errors.New("too many large bodies are arriving at once")
-)
+var errBodyTooLarge = errors.New("the body is larger than the limit")
 
 func (c *conn) readBody(frame framing, headers Headers) ([]byte, error) {
 	limit := cmp.Or(c.server.MaxBody, DefaultMaxBody)
@@ -83,6 +77,7 @@ func (c *conn) readPieces(r io.Reader, most int64) ([]byte, error) {
 		if len(pieces) > 0 && !c.hold(pieceSize) {
 			return nil, errBusy
 		}
+		c.awaitSender()
 		piece := make([]byte, 0, min(most, pieceSize))
 		for len(piece) < cap(piece) && !ended {
 			n, err := r.Read(piece[len(piece):cap(piece)])
@@ -98,15 +93,4 @@ func (c *conn) readPieces(r io.Reader, most int64) ([]byte, error) {
 		return pieces[0], nil
 	}
 	return bytes.Join(pieces, nil), nil
-}
-
-func (c *conn) hold(size int64) bool {
-	c.held += size
-	budget := cmp.Or(c.server.maxInFlight, max(defaultMaxInFlight, c.server.MaxBody))
-	return c.server.inFlight.Add(size) <= budget
-}
-
-func (c *conn) release() {
-	c.server.inFlight.Add(-c.held)
-	c.held = 0
 }

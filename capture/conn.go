@@ -23,6 +23,8 @@ const (
 	// Longer than the 90 s for which tunnels keep a connection, so they close first.
 	idleTimeout = 2 * time.Minute
 	lingerTime  = time.Second
+	// A sender has this long to take a large answer while the budget is spent.
+	busyWriteTimeout = 5 * time.Second
 )
 
 // conn serves one connection, a request at a time.
@@ -33,6 +35,9 @@ type conn struct {
 	scratch []byte
 	busy    atomic.Bool
 	held    int64 // this connection's share of Server.inFlight
+
+	waitingSince atomic.Int64 // see awaitSender; 0 while the sender waits for us
+	evicted      atomic.Bool
 }
 
 func newConn(server *Server, socket net.Conn) *conn {
@@ -43,6 +48,7 @@ func (c *conn) serve() {
 	defer func() { _ = c.socket.Close() }()
 	wait := cmp.Or(c.server.headTimeout, defaultHeadTimeout)
 	for !c.server.closing.Load() {
+		c.awaitSender()
 		c.readWithin(wait)
 		if _, err := c.in.Peek(1); err != nil {
 			return
@@ -65,7 +71,8 @@ func (c *conn) exchange() bool {
 		return false
 	}
 	c.readWithin(cmp.Or(c.server.headTimeout, defaultHeadTimeout))
-	line, headers, err := ReadHead(c.in)
+	c.awaitSender()
+	line, headers, err := readHead(c.in, maxHeaders, c.holdHead)
 	if errors.Is(err, io.EOF) {
 		return false
 	}
@@ -83,13 +90,15 @@ func (c *conn) exchange() bool {
 		c.refuse(line, err)
 		return false
 	}
-	again := frame.keepAlive && !c.server.closing.Load()
+	again := frame.keepAlive && !c.server.closing.Load() && !c.server.crowded.Load()
 	return c.write(response, request.Method, again) == nil && again
 }
 
 var errPanic = errors.New("internal error")
 
 func (c *conn) handle(request *Request) (response Response, err error) {
+	c.waitingSince.Store(0)
+	defer c.awaitSender()
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%w: %v", errPanic, cause)
@@ -138,22 +147,30 @@ func (c *conn) write(response Response, method string, keepAlive bool) error {
 		body = nil
 	}
 	head = append(head, "\r\n"...)
-	c.scratch = head
-	_ = c.socket.SetWriteDeadline(time.Now().Add(defaultBodyTimeout))
-	if len(body) <= cap(c.scratch)-len(c.scratch) {
-		_, err := c.socket.Write(append(c.scratch, body...))
+	if cap(head) <= freeHead {
+		c.scratch = head
+	}
+	timeout := defaultBodyTimeout
+	if size := int64(len(head) + len(body)); size > pieceSize && !c.hold(size) {
+		timeout = busyWriteTimeout
+	}
+	_ = c.socket.SetWriteDeadline(time.Now().Add(timeout))
+	if len(body) <= cap(head)-len(head) {
+		_, err := c.socket.Write(append(head, body...))
 		return err
 	}
-	_, err := (&net.Buffers{c.scratch, body}).WriteTo(c.socket)
+	_, err := (&net.Buffers{head, body}).WriteTo(c.socket)
 	return err
 }
 
 func (c *conn) refuse(line string, cause error) {
-	refusal := Refusal{Status: http.StatusBadRequest, RequestLine: line, Reason: cause.Error()}
+	refusal := Refusal{Status: http.StatusBadRequest, RequestLine: clip(line), Reason: clip(cause.Error())}
 	switch {
+	case c.evicted.Load():
+		refusal.Status, refusal.Reason = http.StatusRequestTimeout, errEvicted.Error()
 	case errors.Is(cause, net.ErrClosed):
 		return
-	case errors.Is(cause, errHeadTooLarge):
+	case errors.Is(cause, errHeadTooLarge), errors.Is(cause, errTooManyHeaders):
 		refusal.Status = http.StatusRequestHeaderFieldsTooLarge
 	case errors.Is(cause, errBodyTooLarge):
 		refusal.Status = http.StatusRequestEntityTooLarge
@@ -182,6 +199,15 @@ func (c *conn) refuse(line string, cause error) {
 	}
 	c.readWithin(lingerTime)
 	_, _ = io.Copy(io.Discard, c.in)
+}
+
+// clip bounds a text that quotes the sender.
+func clip(text string) string {
+	clipped := fmt.Sprintf("%.300s", text)
+	if len(clipped) < len(text) {
+		return clipped + "…"
+	}
+	return clipped
 }
 
 func (c *conn) readWithin(limit time.Duration) {

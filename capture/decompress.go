@@ -2,17 +2,10 @@ package capture
 
 import (
 	"bytes"
-	"compress/flate"
-	"compress/gzip"
-	"compress/zlib"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-
-	"github.com/andybalholm/brotli"
-	"github.com/klauspost/compress/zstd"
 )
 
 // ErrTooLarge reports a body that unpacks to more than the caller's limit.
@@ -22,7 +15,8 @@ const maxCodings = 4
 
 // Decompress undoes the codings named in Content-Encoding, and gzip or zstd
 // that the sender did not declare. It returns the codings undone, outermost
-// first; with none, plain is body itself.
+// first; with none, plain is body itself. Only a few calls in a process decode
+// at once, and the others wait.
 func Decompress(h Headers, body []byte, limit int64) (plain []byte, codings []string, err error) {
 	declared := strings.FieldsFunc(strings.ToLower(strings.Join(h.Values("Content-Encoding"), ",")),
 		func(r rune) bool { return r == ',' || r == ' ' })
@@ -56,46 +50,4 @@ func sniffCoding(body []byte) string {
 		return "zstd"
 	}
 	return ""
-}
-
-// unpack measures before it keeps, so that a bomb costs no memory.
-func unpack(coding string, packed []byte, limit int64) ([]byte, error) {
-	size, err := unpackTo(io.Discard, coding, packed, limit+1)
-	if err != nil {
-		return nil, err
-	}
-	if size > limit {
-		return nil, ErrTooLarge
-	}
-	plain := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	_, err = unpackTo(plain, coding, packed, size)
-	return plain.Bytes(), err
-}
-
-func unpackTo(w io.Writer, coding string, packed []byte, limit int64) (int64, error) {
-	var r io.Reader
-	var err error
-	switch coding {
-	case "br":
-		r = brotli.NewReader(bytes.NewReader(packed))
-	case "deflate":
-		// The name means zlib, but many senders write a bare stream.
-		if r, err = zlib.NewReader(bytes.NewReader(packed)); err != nil {
-			r, err = flate.NewReader(bytes.NewReader(packed)), nil
-		}
-	case "zstd":
-		var decoder *zstd.Decoder
-		decoder, err = zstd.NewReader(bytes.NewReader(packed),
-			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(64<<20))
-		if err == nil {
-			defer decoder.Close()
-		}
-		r = decoder
-	default:
-		r, err = gzip.NewReader(bytes.NewReader(packed))
-	}
-	if err != nil {
-		return 0, err
-	}
-	return io.Copy(w, io.LimitReader(r, limit))
 }

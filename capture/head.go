@@ -8,28 +8,43 @@ import (
 	"strings"
 )
 
-const maxHead = 256 << 10
+const (
+	maxHead = 256 << 10
+	// maxHeaders binds only the server: a file or an app's answer may have more.
+	maxHeaders = 1000
+)
 
-var errHeadTooLarge = errors.New("the head is larger than 256 KiB")
+var (
+	errHeadTooLarge   = errors.New("the head is larger than 256 KiB")
+	errTooManyHeaders = errors.New("it has more than 1,000 headers")
+)
 
 // ReadHead reads the first line and the headers of a request or response, up
 // to and including the empty line. net/http does the same but forgets letter
 // case and order. The error is io.EOF only if r held nothing but empty lines.
 func ReadHead(r *bufio.Reader) (firstLine string, headers Headers, err error) {
-	text, err := readUntilEmptyLine(r)
+	return readHead(r, maxHead, func(int) bool { return true })
+}
+
+// readHead asks fits whether it may take this many bytes of memory in all.
+func readHead(r *bufio.Reader, mostHeaders int, fits func(size int) bool) (string, Headers, error) {
+	head, err := readUntilEmptyLine(r, fits)
 	if err != nil {
 		return "", nil, err
 	}
-	firstLine, text, _ = strings.Cut(text, "\n")
+	firstLine, text, _ := strings.Cut(head, "\n")
 	firstLine = strings.TrimSuffix(firstLine, "\r")
-	headers = make(Headers, 0, strings.Count(text, "\n"))
-	for line := range strings.Lines(text) {
-		line = strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r")
-		if last := len(headers) - 1; last >= 0 && (line[0] == ' ' || line[0] == '\t') {
-			// A folded line continues the header above it.
-			line = headers[last].Name + ":" + headers[last].Value + " " + strings.TrimLeft(line, " \t")
-			headers = headers[:last]
-		}
+	count := strings.Count(text, "\n") - strings.Count(text, "\n ") - strings.Count(text, "\n\t")
+	if count > mostHeaders {
+		return firstLine, nil, errTooManyHeaders
+	}
+	if !fits(len(head) + count*headerSize) {
+		return firstLine, nil, errBusy
+	}
+	headers := make(Headers, 0, count)
+	for text != "" {
+		var line string
+		line, text = cutField(text)
 		header, err := ParseHeader(line)
 		if err != nil {
 			return firstLine, nil, err
@@ -39,7 +54,32 @@ func ReadHead(r *bufio.Reader) (firstLine string, headers Headers, err error) {
 	return firstLine, headers, nil
 }
 
-func readUntilEmptyLine(r *bufio.Reader) (string, error) {
+// cutField returns the first line, joined by spaces with the folded lines that continue it.
+func cutField(text string) (field, rest string) {
+	field, rest = cutLine(text)
+	if !isFolded(rest) || !strings.Contains(field, ":") {
+		return field, rest
+	}
+	joined := []byte(strings.TrimRight(field, " \t"))
+	for isFolded(rest) {
+		field, rest = cutLine(rest)
+		if part := strings.Trim(field, " \t"); part != "" {
+			joined = append(append(joined, ' '), part...)
+		}
+	}
+	return string(joined), rest
+}
+
+func cutLine(text string) (line, rest string) {
+	line, rest, _ = strings.Cut(text, "\n")
+	return strings.TrimSuffix(line, "\r"), rest
+}
+
+func isFolded(text string) bool {
+	return text != "" && (text[0] == ' ' || text[0] == '\t')
+}
+
+func readUntilEmptyLine(r *bufio.Reader, fits func(size int) bool) (string, error) {
 	// Usually the whole head has come in one piece.
 	if _, err := r.Peek(1); err == nil {
 		buffered, _ := r.Peek(min(r.Buffered(), maxHead))
@@ -58,6 +98,8 @@ func readUntilEmptyLine(r *bufio.Reader) (string, error) {
 			return "", errHeadTooLarge
 		}
 		switch {
+		case !fits(len(head)):
+			return "", errBusy
 		case errors.Is(err, bufio.ErrBufferFull):
 			continue
 		case errors.Is(err, io.EOF) && len(head) > 0:

@@ -1,7 +1,6 @@
 package capture
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,7 +29,7 @@ func (h Header) Validate() error {
 		return fmt.Errorf("%.60q is not a header name", h.Name)
 	}
 	if strings.ContainsAny(h.Value, "\r\n\x00") {
-		return errors.New("header " + h.Name + " holds a line break or NUL byte")
+		return fmt.Errorf("header %.60s holds a line break or NUL byte", h.Name)
 	}
 	return nil
 }
@@ -79,9 +78,16 @@ func (h Headers) With(name, value string) Headers {
 
 // Without returns a copy that lacks the named headers.
 func (h Headers) Without(names ...string) Headers {
-	return slices.DeleteFunc(slices.Clone(h), func(header Header) bool {
-		return slices.ContainsFunc(names, header.Is)
-	})
+	named := func(header Header) bool { return slices.ContainsFunc(names, header.Is) }
+	// A sender can list thousands of names in Connection.
+	if len(names) > 16 {
+		set := map[string]bool{}
+		for _, name := range names {
+			set[strings.ToLower(name)] = true
+		}
+		named = func(header Header) bool { return set[strings.ToLower(header.Name)] }
+	}
+	return slices.DeleteFunc(slices.Clone(h), named)
 }
 
 // EndToEnd returns a copy without the headers that describe one connection

@@ -16,12 +16,14 @@ const DefaultMaxBody = 32 << 20
 type Refusal struct {
 	Status int
 	// RequestLine is the sender's own text, or empty if none was read.
+	// It and Reason are cut after 300 characters.
 	RequestLine string
 	Reason      string
 }
 
 // Server hands every request to Handle, whatever its method and path.
-// Set its fields before calling Serve.
+// It serves 2,048 connections at once, and past that closes the one that has
+// been idle or stalled the longest. Set its fields before calling Serve.
 type Server struct {
 	// Handle is called concurrently, and its result is sent as the answer. If
 	// it panics, the request is refused with 500.
@@ -34,8 +36,10 @@ type Server struct {
 	// Tests shorten these; zero means the default.
 	headTimeout, bodyTimeout time.Duration
 	maxInFlight              int64
+	maxConns                 int
 
-	inFlight atomic.Int64 // body bytes held for requests not yet answered
+	inFlight atomic.Int64 // bytes held for requests not yet answered
+	crowded  atomic.Bool  // a sender is waiting for room
 	closing  atomic.Bool
 	running  sync.WaitGroup
 
@@ -56,14 +60,17 @@ func (s *Server) Serve(listener net.Listener) error {
 		socket, err := listener.Accept()
 		switch {
 		case err == nil:
+			s.awaitRoom()
 			s.start(socket)
 		case s.closing.Load():
 			return nil
 		case errors.Is(err, net.ErrClosed):
 			return err
 		default:
-			// Out of file descriptors, most likely: wait for some to close.
-			time.Sleep(50 * time.Millisecond)
+			// Out of file descriptors, most likely: free one, or wait for some to close.
+			if !s.evictOne() {
+				time.Sleep(50 * time.Millisecond)
+			}
 		}
 	}
 }
