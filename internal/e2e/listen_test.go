@@ -175,7 +175,7 @@ func TestALoopIsCaught(t *testing.T) {
 	addr <- l.addr
 	l.deliver(captured, 200, "OK")
 	l.says("loops")
-	if records := p.records("list"); len(records) != 1 || !strings.Contains(records[0].Attempts[0].Error, "loops") {
+	if records := p.records("list"); len(records) != 2 || !strings.Contains(records[0].Attempts[0].Error, "loops") {
 		t.Errorf("%+v", records)
 	}
 	p.must(l.cmd.Process.Signal(os.Interrupt))

@@ -16,8 +16,26 @@ type judge func(*providers.Provider, *capture.Request, *providers.Keyring) provi
 var quickly judge = (*providers.Provider).Verify
 
 func thoroughly(ctx context.Context) judge {
-	return func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) providers.Verdict {
+	return orUnproven(func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) providers.Verdict {
 		return p.Explain(ctx, r, keys)
+	})
+}
+
+// orUnproven gives a failure a cause even if the search panics, so that it is not searched again.
+func orUnproven(search judge) judge {
+	return func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) (v providers.Verdict) {
+		defer func() {
+			if recover() == nil {
+				return
+			}
+			v = quickly(p, r, keys)
+			if v.Unexplained() {
+				v.Cause = providers.Mismatch
+				v.Detail += " No cause is proven: the search ended with an internal error."
+				v.Fix = "Check the secret, and please report this."
+			}
+		}()
+		return search(p, r, keys)
 	}
 }
 

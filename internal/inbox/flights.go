@@ -2,9 +2,6 @@ package inbox
 
 import (
 	"errors"
-	"hash/maphash"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -16,7 +13,6 @@ import (
 const (
 	maxFlights     = 512
 	maxFlightBytes = 256 << 20
-	maxSameFlights = 128
 )
 
 // forwards are the requests that the app has not answered yet.
@@ -25,6 +21,7 @@ type forwards struct {
 	flights map[*flight]struct{}
 	bytes   int
 	pending sync.WaitGroup
+	repeats repeats
 }
 
 type flight struct {
@@ -32,48 +29,24 @@ type flight struct {
 	// refusal says why it cannot be sent. Such a flight is not counted.
 	refusal error
 	content uint64
-	route   string
-	// hosts are the X-Forwarded-Host values that this forward could come back with.
-	hosts [2]string
-	size  int
+	to      deliver.Target
+	size    int
+	// loopToken, if set, goes out in loopHeader.
+	loopToken string
+	// looped is set once this content is known to come back from this target.
+	looped atomic.Bool
 }
 
-var contentSeed = maphash.MakeSeed()
-
-func contentOf(r *capture.Request) uint64 {
-	return maphash.Bytes(contentSeed, r.Body) ^ maphash.String(contentSeed, r.Method+" "+r.RawQuery())
-}
-
-// routeOf sums up the way that a request came. A sender's retry comes the same
-// way as its first try; our own forward, if it comes back, does not.
-func routeOf(r *capture.Request) string {
-	route := r.Headers.Get("Host") + " " + r.Headers.Get("X-Forwarded-Host")
+func sizeOf(r *capture.Request) int {
+	size := len(r.Method) + len(r.URL) + len(r.Body)
 	for _, h := range r.Headers {
-		if h.Is("X-Forwarded-For") || h.Is("Via") {
-			route += strings.Repeat(" hop", strings.Count(h.Value, ",")+1)
-		}
+		size += len(h.Name) + len(h.Value) + 32
 	}
-	return route
-}
-
-// isEcho recognises our own forward without a marker header, which the app would see too.
-func (f *forwards) isEcho(r *capture.Request) bool {
-	if !r.Headers.Has("X-Forwarded-Host") || f.count() == 0 {
-		return false
-	}
-	content, route := contentOf(r), routeOf(r)
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for other := range f.flights {
-		if other.content == content && other.route != route && slices.Contains(other.hosts[:], r.Headers.Get("X-Forwarded-Host")) {
-			return true
-		}
-	}
-	return false
+	return size
 }
 
 func (f *forwards) begin(r *capture.Request, to deliver.Target) *flight {
-	started := &flight{content: contentOf(r), route: routeOf(r), hosts: [2]string{r.Host(), to.Host()}, size: len(r.Body)}
+	started := &flight{content: contentOf(r), to: to, size: sizeOf(r)}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	same := 0
@@ -82,9 +55,10 @@ func (f *forwards) begin(r *capture.Request, to deliver.Target) *flight {
 			same++
 		}
 	}
+	started.loopToken, started.refusal = f.repeats.note(started.content, r, to, same)
 	switch {
-	case same >= maxSameFlights:
-		started.refusal = errors.New("not sent: the same request is waiting for the app many times over, so the forward may loop")
+	case started.refusal != nil:
+		f.markLooped(started.content, to)
 	case len(f.flights) >= maxFlights || len(f.flights) > 0 && f.bytes+started.size > maxFlightBytes:
 		started.refusal = errors.New("not sent: too many requests are waiting for the app")
 	default:

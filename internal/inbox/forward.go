@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
-	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
@@ -27,21 +25,26 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 	out.id.Store(id)
 	if err := cmp.Or(out.refusal, l.refuseSelf(p.forward)); err != nil {
 		l.forwards.end(out)
+		if errors.Is(err, errProbableLoop) {
+			l.warn("#%d was %v (hint: forward to the app itself, not to the tunnel)", id, err)
+		}
 		l.conclude(s, r, p, &record.Attempt{Kind: record.Forward, At: time.Now().UTC(), URL: p.forward.URL(&request), Error: err.Error()})
 		return
 	}
-	timely, answered := make(chan record.Attempt), make(chan struct{})
+	timely, answered, returned := make(chan record.Attempt), make(chan struct{}), make(chan struct{})
 	l.work(func() {
 		defer l.forwards.end(out)
 		ctx, cancel := context.WithTimeoutCause(l.impatient, breakpointPatience, errors.New("hookeye gave up after an hour"))
 		defer cancel()
-		attempt := s.attempt(ctx, record.Forward, provider, &request, p.forward)
+		attempt := s.attempt(ctx, record.Forward, provider, out.marked(&request), p.forward)
+		out.annotate(&attempt)
+		close(returned)
 		select {
 		case timely <- attempt:
 			<-answered
 		case <-answered:
 			if p.relay && attempt.Error == "" {
-				attempt.Note = "late: hookeye had answered the sender already"
+				attempt.Note = joinNotes("late: hookeye had answered the sender already", attempt.Note)
 			}
 			l.record(id, nil, attempt)
 			l.forwards.end(out) // first, so that the observer sees it gone
@@ -50,6 +53,13 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 	})
 	defer close(answered)
 	if !p.relay {
+		if out.loopToken != "" {
+			// If the sender is our own forward, it must not take the answer for the app's.
+			select {
+			case <-returned:
+			case <-time.After(loopCheckWait):
+			}
+		}
 		l.holdAnswer(r, p)
 		return
 	}
@@ -62,12 +72,16 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 	}
 }
 
+func joinNotes(first, second string) string {
+	if first == "" || second == "" {
+		return first + second
+	}
+	return first + "; " + second
+}
+
 // conclude chooses between the app's answer and hookeye's, and records the choice.
 func (l *Listener) conclude(s *setup, r *record.Record, p plan, attempt *record.Attempt) {
 	r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
-	if attempt != nil && attempt.Status == http.StatusLoopDetected && strings.HasPrefix(string(attempt.Body), "hookeye ") {
-		attempt.Response, attempt.Problem, attempt.Error = capture.Response{}, "", "the forward loops back to hookeye"
-	}
 	if attempt != nil {
 		r.Attempts = []record.Attempt{*attempt}
 		if attempt.Error == "" && p.relay {

@@ -34,7 +34,7 @@ func (p plan) deadline(r *record.Record, grace time.Duration) <-chan time.Time {
 
 func (l *Listener) handle(request *capture.Request) capture.Response {
 	s := l.current.Load()
-	if l.forwards.isEcho(request) {
+	if l.forwards.cameBack(request) {
 		l.warn("a forwarded request came back to hookeye and was refused with 508: the forward loops (hint: forward to the app itself, not to the tunnel)")
 		return plainAnswer(http.StatusLoopDetected, "hookeye forwards to itself")
 	}
@@ -42,8 +42,19 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 		request.URL, request.Mount = public+request.Target(), mountOf(public)
 	}
 	r := &record.Record{Request: *request}
-	entry := s.classify(r, quickly)
-	p := l.plan(s, r)
+	var entry store.Entry
+	var p plan
+	admitted := l.unpacking.run(l.impatient, request, func() {
+		entry = s.classify(r, quickly)
+		p = l.plan(s, r)
+	})
+	if !admitted {
+		l.refused(capture.Refusal{
+			Status: http.StatusServiceUnavailable, RequestLine: r.Method + " " + r.Path(),
+			Reason: "too many compressed bodies are waiting to be unpacked",
+		})
+		return plainAnswer(http.StatusServiceUnavailable, "hookeye is busy")
+	}
 	if entry.Due = !p.forward.IsZero(); !p.relay {
 		r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	}
@@ -58,13 +69,13 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 		p.relay, p.ackAfter = entry.Due, 0
 		r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	}
+	if r.Verdict.Unexplained() {
+		l.causes.wake()
+	}
 	if entry.Due {
 		l.forward(s, r, p, out)
 	} else {
 		l.holdAnswer(r, p)
-	}
-	if r.Verdict.Unexplained() {
-		l.searchForCauses()
 	}
 	if r.ID != 0 {
 		l.observer.Answered(r)

@@ -38,18 +38,19 @@ type Observer interface {
 // Listener receives requests into an inbox.
 type Listener struct {
 	*Inbox
-	socket   net.Listener
-	server   capture.Server
-	tunnel   *tunnel.Tunnel
-	observer Observer
-	forwards forwards
+	socket    net.Listener
+	server    capture.Server
+	tunnel    *tunnel.Tunnel
+	observer  Observer
+	forwards  forwards
+	unpacking *unpackGate
+	causes    *causeSearch
 
 	// impatient ends when Close will wait no longer for the app or for a delay.
 	impatient    context.Context
 	losePatience context.CancelCauseFunc
 	stopWorkers  context.CancelFunc
 	workers      sync.WaitGroup
-	failures     chan struct{} // wakes the search for causes
 
 	tunnelURL   atomic.Pointer[string]
 	tunnelState atomic.Pointer[string]
@@ -59,7 +60,8 @@ type Listener struct {
 // Listen opens the port. Requests are served once Start has been called.
 func (in *Inbox) Listen() (*Listener, error) {
 	c := in.Config()
-	l := &Listener{Inbox: in, failures: make(chan struct{}, 1), forwards: forwards{flights: map[*flight]struct{}{}}}
+	l := &Listener{Inbox: in, forwards: forwards{flights: map[*flight]struct{}{}}, unpacking: newUnpackGate()}
+	l.causes = newCauseSearch(in, func(err error) { l.warn("%v (hint: please report this)", err) })
 	err := in.History.CheckWritable()
 	if err != nil {
 		return nil, err
@@ -132,7 +134,7 @@ func (l *Listener) Start(observer Observer) {
 		}
 	})
 	l.work(func() { l.followConfig(ctx, configChanged) })
-	l.work(func() { l.explainFailures(ctx) })
+	l.causes.start()
 	if l.tunnel != nil {
 		l.work(func() { l.tunnel.Run(ctx, l.LocalAddr(), l.tunnelChanged) })
 	}
@@ -149,7 +151,7 @@ func (l *Listener) work(job func()) {
 // would leave the terminal raw and the tunnel running.
 func (l *Listener) survivePanic() {
 	if cause := recover(); cause != nil {
-		l.warn("internal error: %v (hint: restart hookeye, and please report this)", cause)
+		l.warn("internal error: %.200s (hint: restart hookeye, and please report this)", fmt.Sprint(cause))
 	}
 }
 
@@ -171,9 +173,7 @@ func (l *Listener) Close() {
 	l.workers.Wait()
 
 	// Another process may lack our secrets, so leave it the causes.
-	ctx, cancel = context.WithTimeout(context.Background(), finalSearch)
-	defer cancel()
-	_ = l.explainPending(ctx, false)
+	l.causes.finish(finalSearch)
 }
 
 func (l *Listener) refused(r capture.Refusal) {

@@ -1,16 +1,21 @@
 package inbox
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
-	"time"
 
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
 
-const rejudgeBatch = 200
+// Requests are read one at a time. Their verdicts are stored once there are this many, or this much text.
+const (
+	rejudgeBatch     = 200
+	rejudgeBatchSize = 1 << 20
+)
 
 // Rejudge judges again what has not verified and was judged under other
 // secrets. It returns how many requests now pass.
@@ -23,64 +28,62 @@ func (in *Inbox) Rejudge(ctx context.Context) (passed int, err error) {
 }
 
 func (in *Inbox) rejudge(ctx context.Context, s *setup, chosen func(store.Entry) bool) (passed int, err error) {
+	var skipped error
 	for before := int64(math.MaxInt64); ; {
 		ids, err := in.History.Outdated(ctx, s.Fingerprint, before, rejudgeBatch)
 		if err != nil || len(ids) == 0 {
+			return passed, cmp.Or(err, skipped)
+		}
+		var changes []store.Reclassification
+		passing, size := 0, 0
+		for ; len(ids) > 0 && size < rejudgeBatchSize; ids = ids[1:] {
+			before = ids[0]
+			e, err := in.reclassify(ctx, s, before, quickly, chosen)
+			switch {
+			case errors.Is(err, errPanic):
+				skipped = err
+			case err != nil:
+				return passed, err
+			case e.Record != nil:
+				change := store.Reclassified(e)
+				changes, size = append(changes, change), size+change.Size()
+				if e.Verdict.Status == providers.Pass {
+					passing++
+				}
+			}
+		}
+		if !in.isCurrent(s) {
+			return passed, nil
+		}
+		if err := in.History.Reclassify(changes...); err != nil {
 			return passed, err
 		}
-		before = ids[len(ids)-1]
-		n, err := in.reclassify(ctx, s, ids, quickly, chosen)
-		if passed += n; err != nil {
-			return passed, err
-		}
+		passed += passing
 	}
 }
 
-func (in *Inbox) reclassify(ctx context.Context, s *setup, ids []int64, verdictOf judge, chosen func(store.Entry) bool) (passed int, err error) {
-	var changes []store.Reclassification
-	for _, id := range ids {
-		e, err := in.History.Get(ctx, id)
-		if errors.Is(err, store.ErrNotFound) || err == nil && !chosen(e) {
-			continue
-		}
-		if err != nil {
-			return 0, err
-		}
-		changes = append(changes, store.Reclassified(s.classify(e.Record, verdictOf)))
-		if e.Verdict.Status == providers.Pass {
-			passed++
-		}
-	}
-	// With newer secrets in force, these verdicts are out of date already.
-	if in.current.Load().Fingerprint != s.Fingerprint {
-		return 0, nil
-	}
-	return passed, in.History.Reclassify(changes...)
+// isCurrent is false once newer secrets are in force, which outdates the verdicts reached under s.
+func (in *Inbox) isCurrent(s *setup) bool {
+	return in.current.Load().Fingerprint == s.Fingerprint
 }
 
-// explainPending searches for the causes of failures, newest first. Under a
-// flood it rests between them, so that senders and the screen keep the CPU.
-func (in *Inbox) explainPending(ctx context.Context, rest bool) error {
-	const look = 16
-	for {
-		s := in.current.Load()
-		ids, err := in.History.Unexplained(ctx, s.Fingerprint, look)
-		if err != nil || len(ids) == 0 {
-			return err
+var errPanic = errors.New("internal error")
+
+// reclassify judges one stored request. The entry is empty if the request is gone or was not chosen.
+func (in *Inbox) reclassify(
+	ctx context.Context, s *setup, id int64, verdictOf judge, chosen func(store.Entry) bool,
+) (judged store.Entry, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w in judging #%d: %.200s", errPanic, id, fmt.Sprint(cause))
 		}
-		started := time.Now()
-		for _, id := range ids {
-			if _, err := in.reclassify(ctx, s, []int64{id}, thoroughly(ctx), func(store.Entry) bool { return true }); err != nil {
-				return err
-			}
-			if time.Since(started) > 200*time.Millisecond {
-				break // a newer failure may be waiting behind large ones
-			}
-		}
-		if rest && len(ids) == look {
-			if err := sleep(ctx, min(3*time.Since(started), 2*time.Second)); err != nil {
-				return err
-			}
-		}
+	}()
+	e, err := in.History.Get(ctx, id)
+	if errors.Is(err, store.ErrNotFound) || err == nil && !chosen(e) {
+		return store.Entry{}, nil
 	}
+	if err != nil {
+		return store.Entry{}, err
+	}
+	return s.classify(e.Record, verdictOf), nil
 }

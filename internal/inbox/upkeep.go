@@ -14,7 +14,7 @@ func (l *Listener) followConfig(ctx context.Context, changed <-chan struct{}) {
 		l.warn("the history was not verified again: %v", err)
 	}
 	for {
-		l.searchForCauses()
+		l.causes.rescan()
 		select {
 		case <-ctx.Done():
 			return
@@ -62,24 +62,6 @@ func NowPassing(count int) string {
 
 // Rejudge is Inbox.Rejudge, followed by the search for the causes of what still fails.
 func (l *Listener) Rejudge(ctx context.Context) (passed int, err error) {
-	defer l.searchForCauses()
+	defer l.causes.rescan()
 	return l.Inbox.Rejudge(ctx)
-}
-
-func (l *Listener) searchForCauses() {
-	select {
-	case l.failures <- struct{}{}:
-	default:
-	}
-}
-
-func (l *Listener) explainFailures(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-l.failures:
-			_ = l.explainPending(ctx, true) // what is left is tried at the next failure, or when it is looked at
-		}
-	}
 }

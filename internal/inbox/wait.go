@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/hookeye/hookeye/internal/record"
@@ -12,6 +13,8 @@ const (
 	waitInterval = 25 * time.Millisecond
 	// A match is held back this long for the app's answer to be part of it.
 	answerPatience = 2 * time.Second
+	// A look through the history may outlast the timeout by this much.
+	lookGrace = 5 * time.Second
 )
 
 // Wait blocks until a request after this id matches, and returns the first that does.
@@ -21,8 +24,19 @@ func (in *Inbox) Wait(ctx context.Context, filter store.Filter, after int64) (*r
 	changed := in.History.Watch(ctx, waitInterval)
 	// The look that finds a match must not be cut off by the timeout.
 	unhurried := context.WithoutCancel(ctx)
+	looking, stopLooking := context.WithCancel(unhurried)
+	defer stopLooking()
+	context.AfterFunc(ctx, func() {
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			_ = sleep(looking, lookGrace)
+		}
+		stopLooking()
+	})
 	for {
-		ids, err := in.History.IDs(unhurried, store.Query{Filter: filter, After: after, Limit: 1})
+		ids, err := in.History.IDs(looking, store.Query{Filter: filter, After: after, Limit: 1})
+		if err != nil && looking.Err() != nil {
+			return nil, ctx.Err()
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -3,12 +3,8 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"fmt"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/hookeye/hookeye/capture"
-	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -65,9 +61,6 @@ func (s *Store) AddAll(entries []Entry) error {
 	})
 }
 
-// rowOverhead is roughly what a request takes beyond its own bytes.
-const rowOverhead = 256
-
 func (s *Store) insert(w *writer, arrivals []*arrival) error {
 	lastID, err := w.number(`SELECT last_id FROM totals`)
 	if err != nil {
@@ -77,10 +70,11 @@ func (s *Store) insert(w *writer, arrivals []*arrival) error {
 	var added Totals
 	worded := map[int64]bool{}
 	for _, a := range arrivals {
-		size := int64(len(a.Body) + len(a.headers) + len(a.URL) + rowOverhead)
-		if a.refused, err = s.makeRoom(w, size, a.Verdict); err != nil {
+		a.refused, err = s.makeRoom(w, a.size(), a.Verdict.Status == providers.Pass)
+		if err != nil {
 			return err
-		} else if a.refused != nil {
+		}
+		if a.refused != nil {
 			continue
 		}
 		lastID++
@@ -110,27 +104,6 @@ func (s *Store) insert(w *writer, arrivals []*arrival) error {
 	return err
 }
 
-// makeRoom returns a refusal if a request of this size does not fit. The last
-// tenth is kept for verified requests, so that strangers cannot crowd out the provider.
-func (s *Store) makeRoom(w *writer, size int64, verdict providers.Verdict) (refusal, err error) {
-	reserveFrom := s.maxSize - s.maxSize/10
-	// Measuring costs as much as an insert, so far from the limit it is done once a mebibyte.
-	if w.allowance -= size; w.allowance > 0 {
-		return nil, nil
-	}
-	used, err := w.number(`SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
-	used += size
-	w.allowance = min(1<<20, (reserveFrom-used)/4)
-	const advice = "delete requests with hookeye delete, or raise --max-history"
-	switch limit := humanize.IBytes(uint64(s.maxSize)); {
-	case used > s.maxSize:
-		return hint.New(fmt.Sprintf("the history is full (%s)", limit), advice), err
-	case used > reserveFrom && verdict.Status != providers.Pass:
-		return hint.New(fmt.Sprintf("the history is nearly full (%s), and the rest is kept for verified requests", limit), advice), err
-	}
-	return nil, err
-}
-
 func (w *writer) insertOne(a *arrival) error {
 	err := w.exec(`INSERT INTO requests VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, ?)`,
 		a.ID, a.ReceivedAt.UnixMilli(), a.Method, listedPath(&a.Request), a.Provider, a.Event, a.DeliveryID, a.retryKey,
@@ -143,7 +116,7 @@ func (w *writer) insertOne(a *arrival) error {
 	}
 	// An answer that is only hookeye's status needs no row.
 	if a.Answer.By == record.ByApp || len(a.Answer.Headers) > 0 || len(a.Answer.Body) > 0 {
-		if err := w.putAnswer(a.ID, a.Answer); err != nil {
+		if err := w.putAnswer(a.ID, a.Answer, relayedFrom(a.Answer, a.Attempts)); err != nil {
 			return err
 		}
 	}

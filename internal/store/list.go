@@ -135,10 +135,10 @@ func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) 
 		if err := rows.Scan(&id, &url, &headers, &body); err != nil {
 			return false, err
 		}
-		if q.Filter.matchesWords(url, headers, body) {
+		if q.Filter.matchesWords(ctx, url, headers, body) {
 			ids = append(ids, id)
 		}
-		return len(ids) < q.Limit, nil
+		return len(ids) < q.Limit, ctx.Err()
 	})
 	return ids, err
 }

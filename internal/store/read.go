@@ -21,16 +21,18 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 	r := &record.Record{ID: id}
 	e := Entry{Record: r}
 	var receivedAt int64
+	var answerSource int // see putAnswer
 	var headers, answerHeaders string
 	err := s.readers.QueryRowContext(ctx, `
 		SELECT received_at, method, url, mount, contents.headers, contents.body, provider, event, delivery_id,
 			status, cause, detail, fix, secret_source, judged_with, missed, answer_status,
-			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body
+			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body,
+			iif(typeof(answers.body) = 'integer', answers.body, -1)
 		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id LEFT JOIN answers ON answers.id = requests.id
 		WHERE requests.id = ?`, id).Scan(
 		&receivedAt, &r.Method, &r.URL, &r.Mount, &headers, (*unshared)(&r.Body), &r.Provider, &r.Event, &r.DeliveryID,
 		&r.Verdict.Status, &r.Verdict.Cause, &r.Verdict.Detail, &r.Verdict.Fix, &r.Verdict.SecretSource, &e.JudgedWith, &e.Due,
-		&r.Answer.Status, &r.Answer.By, &answerHeaders, (*unshared)(&r.Answer.Body))
+		&r.Answer.Status, &r.Answer.By, &answerHeaders, (*unshared)(&r.Answer.Body), &answerSource)
 	if errors.Is(err, sql.ErrNoRows) {
 		return Entry{}, hint.Add(fmt.Errorf("request %d %w", id, ErrNotFound), "hookeye list shows the ids")
 	}
@@ -40,6 +42,9 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 	r.ReceivedAt = time.UnixMilli(receivedAt).UTC()
 	r.Headers, r.Answer.Headers = parseHeaders(headers), parseHeaders(answerHeaders)
 	r.Attempts, err = s.attempts(ctx, id)
+	if answerSource >= 0 && answerSource < len(r.Attempts) {
+		r.Answer.Body = r.Attempts[answerSource].Body
+	}
 	return e, err
 }
 
@@ -123,12 +128,27 @@ func (s *Store) Outdated(ctx context.Context, judgedWith, before int64, limit in
 		WHERE status NOT IN ('pass', 'stale') AND id < ? AND judged_with != ? ORDER BY id DESC LIMIT ?`, before, judgedWith, limit)
 }
 
-// Unexplained returns, newest first, up to limit failures that were judged with
-// these secrets and have no cause yet.
-func (s *Store) Unexplained(ctx context.Context, judgedWith int64, limit int) ([]int64, error) {
-	return s.ids(ctx, `
-		SELECT id FROM requests INDEXED BY requests_unexplained
-		WHERE status = 'fail' AND cause = '' AND judged_with = ? ORDER BY id DESC LIMIT ?`, judgedWith, limit)
+// Failure is a request whose cause is still to be found.
+type Failure struct {
+	ID int64
+	// Size is the length of its URL, headers and body.
+	Size int64
+}
+
+// Unexplained returns, oldest first, the failures after this id that were
+// judged with these secrets and have no cause yet.
+func (s *Store) Unexplained(ctx context.Context, judgedWith, after int64) (failures []Failure, err error) {
+	err = s.each(ctx, `
+		SELECT id, octet_length(url) + length(headers) + length(body)
+		FROM requests INDEXED BY requests_unexplained CROSS JOIN contents USING (id)
+		WHERE status = 'fail' AND cause = '' AND id > ? AND judged_with = ? ORDER BY id`, []any{after, judgedWith},
+		func(rows *sql.Rows) (bool, error) {
+			var f Failure
+			err := rows.Scan(&f.ID, &f.Size)
+			failures = append(failures, f)
+			return true, err
+		})
+	return failures, err
 }
 
 func (s *Store) ids(ctx context.Context, query string, args ...any) (ids []int64, err error) {

@@ -1,6 +1,12 @@
 package store
 
 import (
+	"bytes"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -10,28 +16,72 @@ const AppDown = -1
 
 // Conclude records what the sender was answered, the attempts made, or both.
 // A nil answer leaves the stored one. A request deleted meanwhile stays deleted.
+// If the app's answers do not fit, the attempts are kept without them, and say so.
 func (s *Store) Conclude(id int64, answer *record.Answer, attempts ...record.Attempt) error {
 	return s.write(func(w *writer) error {
-		if exists, err := w.number(`SELECT count(*) FROM requests WHERE id = ?`, id); err != nil || exists == 0 {
+		verified, err := w.number(`SELECT status = 'pass' FROM requests WHERE id = ?`, id)
+		if errors.Is(err, sql.ErrNoRows) {
+			return nil
+		}
+		if err != nil {
 			return err
+		}
+		var given record.Answer
+		if answer != nil {
+			given = *answer
+		}
+		refusal, err := s.makeRoom(w, answersSize(given, attempts), verified == 1)
+		if err != nil {
+			return err
+		}
+		if refusal != nil {
+			given, attempts = withoutAppBodies(given, attempts)
+		}
+		if answer != nil {
+			if err := w.replaceAnswer(id, given, relayedFrom(given, attempts)); err != nil {
+				return err
+			}
 		}
 		for _, attempt := range attempts {
 			if err := w.putAttempt(id, attempt); err != nil {
 				return err
 			}
 		}
-		if answer == nil {
-			return nil
-		}
-		if err := w.exec(`UPDATE requests SET answer_status = ? WHERE id = ?`, answer.Status, id); err != nil {
-			return err
-		}
-		return w.putAnswer(id, *answer)
+		return nil
 	})
 }
 
-func (w *writer) putAnswer(id int64, a record.Answer) error {
-	return w.exec(`INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)`, id, string(a.By), headerBytes(a.Headers), blob(a.Body))
+// relayedFrom returns the index of the attempt that has the answer's body, or -1.
+func relayedFrom(answer record.Answer, attempts []record.Attempt) int {
+	if answer.By != record.ByApp || len(answer.Body) == 0 {
+		return -1
+	}
+	return slices.IndexFunc(attempts, func(a record.Attempt) bool { return bytes.Equal(a.Body, answer.Body) })
+}
+
+// replaceAnswer takes source as an index into the attempts that are about to be added.
+func (w *writer) replaceAnswer(id int64, a record.Answer, source int) error {
+	if source >= 0 {
+		earlier, err := w.number(`SELECT count(*) FROM attempts WHERE request_id = ?`, id)
+		if err != nil {
+			return err
+		}
+		source += int(earlier)
+	}
+	if err := w.exec(`UPDATE requests SET answer_status = ? WHERE id = ?`, a.Status, id); err != nil {
+		return err
+	}
+	return w.putAnswer(id, a, source)
+}
+
+// putAnswer stores a relayed body once: in its place goes an integer, the
+// index of the request's attempt that has it. Any other body is a blob.
+func (w *writer) putAnswer(id int64, a record.Answer, source int) error {
+	const query = `INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)`
+	if source >= 0 {
+		return w.exec(query, id, string(a.By), headerBytes(a.Headers), source)
+	}
+	return w.exec(query, id, string(a.By), headerBytes(a.Headers), blob(a.Body))
 }
 
 func (w *writer) putAttempt(id int64, a record.Attempt) error {
@@ -65,7 +115,14 @@ type Reclassification struct {
 
 // Reclassified takes from an entry what Reclassify stores, so that its body need not be kept.
 func Reclassified(e Entry) Reclassification {
-	return Reclassification{e.ID, retryKey(e.Record), e.JudgedWith, e.Provider, e.Event, e.DeliveryID, e.Verdict}
+	// Copies, since a piece of the body would keep all of it in memory.
+	event, deliveryID := strings.Clone(e.Event), strings.Clone(e.DeliveryID)
+	return Reclassification{e.ID, retryKey(e.Record), e.JudgedWith, e.Provider, event, deliveryID, e.Verdict}
+}
+
+// Size is the length of its texts.
+func (c Reclassification) Size() int {
+	return len(c.event) + len(c.deliveryID) + verdictSize(c.verdict)
 }
 
 // Reclassify stores new judgements. A pass stays a pass.
@@ -75,10 +132,14 @@ func (s *Store) Reclassify(changes ...Reclassification) error {
 	}
 	return s.write(func(w *writer) error {
 		for _, c := range changes {
+			c, err := s.fit(w, c)
+			if err != nil {
+				return err
+			}
 			if err := w.putVerdict(c.verdict); err != nil {
 				return err
 			}
-			err := w.exec(`
+			err = w.exec(`
 				UPDATE requests SET provider = ?, event = ?, delivery_id = ?, retry_key = ?,
 					status = ?, cause = ?, verdict_id = ?, judged_with = ?
 				WHERE id = ? AND status != 'pass'`,

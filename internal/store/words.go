@@ -2,12 +2,15 @@ package store
 
 import (
 	"bytes"
+	"context"
 	"encoding/hex"
+	"errors"
 	"slices"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/payload"
 )
 
@@ -21,25 +24,67 @@ func newWord(text string, negated bool) word {
 	return word{bytes.ToLower([]byte(text)), negated}
 }
 
-// matchesWords looks for the words in the bytes as sent, and in what the screen shows of them.
-func (f Filter) matchesWords(url, headerLines, body []byte) bool {
-	var texts [][]byte
+// A filter reads every request, so it does less for each than the screen does for one.
+const (
+	maxUnpackedSearch = 16 << 20
+	maxDecodedSearch  = 4 << 20
+)
+
+// matchesWords looks for the words in the bytes as sent, and in what the screen
+// shows of them. Its result means nothing once ctx has ended.
+func (f Filter) matchesWords(ctx context.Context, url, headerLines, body []byte) bool {
+	s := wordSearch{missing: slices.Clone(f.words)}
 	for _, text := range [][]byte{url, headerLines, body} {
-		if texts = append(texts, bytes.ToLower(text)); bytes.ContainsAny(text, `\%+`) {
-			texts = append(texts, bytes.ToLower(unescape(text)))
-		}
+		s.scan(ctx, text)
 	}
-	var decoded *payload.Doc
-	for _, w := range f.words {
-		found := slices.ContainsFunc(texts, func(text []byte) bool { return bytes.Contains(text, w.text) })
-		if !found && decoded == nil && payload.MayHideText(body) {
-			decoded = payload.Decode(parseHeaders(string(headerLines)), body)
-		}
-		if found = found || decoded != nil && len(decoded.Find(string(w.text))) > 0; found == w.negated {
-			return false
-		}
+	if !s.over(ctx) && payload.MayHideText(body) {
+		s.scanDecoded(ctx, parseHeaders(string(headerLines)), body)
 	}
-	return true
+	return !s.excluded && !slices.ContainsFunc(s.missing, func(w word) bool { return !w.negated })
+}
+
+// wordSearch looks through one request, a text at a time.
+type wordSearch struct {
+	missing []word
+	// excluded is set once a negated word is found.
+	excluded bool
+}
+
+func (s *wordSearch) over(ctx context.Context) bool {
+	return s.excluded || len(s.missing) == 0 || ctx.Err() != nil
+}
+
+func (s *wordSearch) look(ctx context.Context, has func(text []byte) bool) {
+	s.missing = slices.DeleteFunc(s.missing, func(w word) bool {
+		found := ctx.Err() == nil && has(w.text)
+		s.excluded = s.excluded || found && w.negated
+		return found
+	})
+}
+
+func (s *wordSearch) scan(ctx context.Context, text []byte) {
+	lookIn := func(text []byte) {
+		lower := bytes.ToLower(text)
+		s.look(ctx, func(w []byte) bool { return bytes.Contains(lower, w) })
+	}
+	if !s.over(ctx) {
+		lookIn(text)
+	}
+	if !s.over(ctx) && bytes.ContainsAny(text, `\%+`) {
+		lookIn(unescape(text))
+	}
+}
+
+func (s *wordSearch) scanDecoded(ctx context.Context, headers capture.Headers, body []byte) {
+	plain, codings, err := capture.Decompress(headers, body, maxUnpackedSearch)
+	switch {
+	case errors.Is(err, capture.ErrTooLarge), ctx.Err() != nil:
+	case max(len(plain), len(body)) <= maxDecodedSearch:
+		decoded := payload.Decode(headers, body)
+		s.look(ctx, func(w []byte) bool { return len(decoded.Find(string(w))) > 0 })
+	case len(codings) > 0:
+		s.scan(ctx, plain)
+	}
 }
 
 // unescape undoes %XX, +, \uXXXX and \/ wherever they occur. It need not know

@@ -1,0 +1,204 @@
+package inbox
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/store"
+)
+
+// With this many failures queued, a queue rests between them, so that senders and the screen keep the CPU.
+const floodBacklog = 16
+
+// causeSearch finds the causes of stored failures. Each size of request has a
+// queue and a goroutine of its own, so that none waits behind a much larger one.
+type causeSearch struct {
+	inbox  *Inbox
+	search func(context.Context) judge
+	report func(error)
+	queues []*causeQueue
+
+	// The first queue's goroutine fills all of them from the history, after lastID.
+	lastID    int64
+	fromStart atomic.Bool
+
+	closing chan struct{}
+	stop    context.CancelFunc
+	running sync.WaitGroup
+}
+
+type causeQueue struct {
+	// A request that is larger, unpacked, or takes longer goes on to the next queue. The last has no limits.
+	maxSize int64
+	maxTime time.Duration
+	next    *causeQueue
+
+	changed chan struct{}
+	mu      sync.Mutex
+	ids     []int64
+}
+
+func newCauseSearch(in *Inbox, report func(error)) *causeSearch {
+	large := &causeQueue{}
+	medium := &causeQueue{maxSize: 2 << 20, maxTime: 5 * time.Second, next: large}
+	small := &causeQueue{maxSize: smallRequest, maxTime: 500 * time.Millisecond, next: medium}
+	c := &causeSearch{
+		inbox: in, search: thoroughly, report: report,
+		queues: []*causeQueue{small, medium, large}, closing: make(chan struct{}),
+	}
+	for _, q := range c.queues {
+		q.changed = make(chan struct{}, 1)
+	}
+	return c
+}
+
+func (c *causeSearch) start() {
+	ctx, stop := context.WithCancel(context.Background())
+	c.stop = stop
+	// A queue is done once it is empty and the one before it is done.
+	previous := c.closing
+	for _, q := range c.queues {
+		noMore, done := previous, make(chan struct{})
+		c.running.Go(func() {
+			defer close(done)
+			c.serve(ctx, q, noMore)
+		})
+		previous = done
+	}
+}
+
+// finish searches what is left for at most this long.
+func (c *causeSearch) finish(limit time.Duration) {
+	defer c.stop()
+	defer time.AfterFunc(limit, c.stop).Stop()
+	close(c.closing)
+	c.running.Wait()
+}
+
+// wake says that a new failure is in the history.
+func (c *causeSearch) wake() {
+	c.queues[0].wake()
+}
+
+// rescan says that older requests may have become failures.
+func (c *causeSearch) rescan() {
+	c.fromStart.Store(true)
+	c.wake()
+}
+
+func (c *causeSearch) serve(ctx context.Context, q *causeQueue, noMore <-chan struct{}) {
+	for ctx.Err() == nil {
+		last := isClosed(noMore)
+		if q == c.queues[0] {
+			c.fill(ctx)
+		}
+		id, backlog := q.pop()
+		switch {
+		case id != 0:
+			started := time.Now()
+			c.explain(ctx, q, id)
+			if backlog >= floodBacklog && !isClosed(c.closing) {
+				_ = sleep(ctx, min(3*time.Since(started), 250*time.Millisecond))
+			}
+		case last:
+			return
+		default:
+			select {
+			case <-q.changed:
+			case <-noMore:
+			}
+		}
+	}
+}
+
+func isClosed(signal <-chan struct{}) bool {
+	select {
+	case <-signal:
+		return true
+	default:
+		return false
+	}
+}
+
+func (c *causeSearch) fill(ctx context.Context) {
+	if c.fromStart.Swap(false) {
+		c.lastID = 0
+		for _, q := range c.queues {
+			q.clear()
+		}
+	}
+	failures, err := c.inbox.History.Unexplained(ctx, c.inbox.current.Load().Fingerprint, c.lastID)
+	if err != nil {
+		return // they are read again at the next failure
+	}
+	for _, f := range failures {
+		q := c.queues[0]
+		for q.next != nil && f.Size > q.maxSize {
+			q = q.next
+		}
+		q.push(f.ID)
+		c.lastID = f.ID
+	}
+}
+
+// explain tries a request once. If that fails, its cause is found when it is looked at.
+func (c *causeSearch) explain(ctx context.Context, q *causeQueue, id int64) {
+	turn, cancel := limit(ctx, q.maxTime)
+	defer cancel()
+	s, tooLarge := c.inbox.current.Load(), false
+	e, err := c.inbox.reclassify(ctx, s, id, c.search(turn), func(e store.Entry) bool {
+		if e.JudgedWith != s.Fingerprint || !e.Verdict.Unexplained() {
+			return false
+		}
+		if q.next != nil {
+			_, _, err := capture.Decompress(e.Headers, e.Body, q.maxSize)
+			tooLarge = errors.Is(err, capture.ErrTooLarge)
+		}
+		return !tooLarge
+	})
+	unfinished := tooLarge || e.Record != nil && e.Verdict.Unexplained()
+	switch {
+	case errors.Is(err, errPanic):
+		c.report(err)
+	case unfinished && q.next != nil:
+		q.next.push(id)
+	case !unfinished && e.Record != nil && c.inbox.isCurrent(s):
+		c.inbox.keep(e)
+	}
+}
+
+func (q *causeQueue) wake() {
+	select {
+	case q.changed <- struct{}{}:
+	default:
+	}
+}
+
+func (q *causeQueue) push(id int64) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.ids = append(q.ids, id)
+	q.wake()
+}
+
+// pop returns the newest id, or 0, and how many are left.
+func (q *causeQueue) pop() (id int64, left int) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.ids) == 0 {
+		return 0, 0
+	}
+	left = len(q.ids) - 1
+	id, q.ids = q.ids[left], q.ids[:left]
+	return id, left
+}
+
+func (q *causeQueue) clear() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.ids = nil
+}

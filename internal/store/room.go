@@ -1,0 +1,122 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
+)
+
+const (
+	// rowOverhead is roughly what a request or an attempt takes beyond its own bytes.
+	rowOverhead = 256
+	// shortText is how much of a text is kept when the history has no room for it.
+	shortText = 1 << 10
+)
+
+// makeRoom returns a refusal if this many bytes do not fit. The last tenth is
+// kept for verified requests, so that strangers cannot crowd out the provider.
+func (s *Store) makeRoom(w *writer, size int, verified bool) (refusal, err error) {
+	reserveFrom := s.maxSize - s.maxSize/10
+	// Measuring costs as much as an insert, so far from the limit it is done once a mebibyte.
+	w.allowance -= int64(size)
+	if w.allowance > 0 {
+		return nil, nil
+	}
+	used, err := w.number(`SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
+	used += int64(size)
+	w.allowance = min(1<<20, (reserveFrom-used)/4)
+	const advice = "delete requests with hookeye delete, or raise --max-history"
+	switch limit := humanize.IBytes(uint64(s.maxSize)); {
+	case used > s.maxSize:
+		return hint.New(fmt.Sprintf("the history is full (%s)", limit), advice), err
+	case used > reserveFrom && !verified:
+		return hint.New(fmt.Sprintf("the history is nearly full (%s), and the rest is kept for verified requests", limit), advice), err
+	}
+	return nil, err
+}
+
+func (a *arrival) size() int {
+	request := len(a.Method) + len(a.URL) + len(a.Mount) + len(a.headers) + len(a.Body)
+	listed := len(listedPath(&a.Request)) + len(a.Event) + len(a.DeliveryID)
+	return rowOverhead + request + listed + verdictSize(a.Verdict) + answersSize(a.Answer, a.Attempts)
+}
+
+func verdictSize(v providers.Verdict) int {
+	return len(v.Detail) + len(v.Fix) + len(v.SecretSource)
+}
+
+func answersSize(answer record.Answer, attempts []record.Attempt) int {
+	size := headersSize(answer.Headers)
+	if relayedFrom(answer, attempts) < 0 {
+		size += len(answer.Body)
+	}
+	for _, a := range attempts {
+		size += rowOverhead + len(a.URL) + len(a.Error) + len(a.Problem) + len(a.Note) + headersSize(a.Headers) + len(a.Body)
+	}
+	return size
+}
+
+func headersSize(headers capture.Headers) (size int) {
+	for _, h := range headers {
+		size += len(h.Name) + len(h.Value) + len(": \r\n")
+	}
+	return size
+}
+
+// withoutAppBodies returns copies that keep what happened, but nothing large that the app said.
+func withoutAppBodies(answer record.Answer, attempts []record.Attempt) (record.Answer, []record.Attempt) {
+	attempts = slices.Clone(attempts)
+	for i := range attempts {
+		a := &attempts[i]
+		var dropped []string
+		if headersSize(a.Headers) > shortText {
+			a.Headers, dropped = nil, append(dropped, "headers")
+			if answer.By == record.ByApp {
+				answer.Headers = nil
+			}
+		}
+		if len(a.Body) > 0 {
+			a.Body, dropped = nil, append(dropped, fmt.Sprintf("body (%s)", humanize.IBytes(uint64(len(a.Body)))))
+			if answer.By == record.ByApp {
+				answer.Body = nil
+			}
+		}
+		if len(dropped) > 0 {
+			note := "the history is full, so this answer is stored without its " + strings.Join(dropped, " and ")
+			a.Note = strings.TrimPrefix(a.Note+"; "+note, "; ")
+		}
+		a.URL, a.Error, a.Problem = shorten(a.URL), shorten(a.Error), shorten(a.Problem)
+	}
+	return answer, attempts
+}
+
+func shorten(text string) string {
+	if len(text) <= shortText {
+		return text
+	}
+	return strings.ToValidUTF8(text[:shortText], "") + "…"
+}
+
+// fit returns the change as it can be stored. Status and cause always are.
+func (s *Store) fit(w *writer, c Reclassification) (Reclassification, error) {
+	// A wording of the usual length may use the reserve: its request was let in already.
+	refusal, err := s.makeRoom(w, c.Size(), c.verdict.Status == providers.Pass || c.Size() <= 2*shortText)
+	if err != nil || refusal == nil {
+		return c, err
+	}
+	c.event, c.deliveryID = shorten(c.event), shorten(c.deliveryID)
+	stored, err := w.number(`SELECT count(*) FROM verdicts WHERE id = ?`, verdictID(c.verdict))
+	// A match is worded from the config, and what it says of its coverage must not be lost.
+	if stored == 0 && !c.verdict.Matched() {
+		c.verdict.Detail = "The history is full, so the explanation was not stored."
+		c.verdict.Fix = "Run hookeye verify to see it."
+	}
+	return c, err
+}
