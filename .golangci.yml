@@ -24,10 +24,10 @@ linters:
             - pkg: github.com/charmbracelet
               desc: only ui draws
         public-packages-stand-alone:
-          files: ["**/capture/*.go", "**/providers/*.go"]
+          files: ["**/capture/*.go"]
           deny:
             - pkg: github.com/hookeye/hookeye/internal
-              desc: capture imports nothing of ours, and providers only capture
+              desc: capture imports nothing of ours
   exclusions:
     presets: [std-error-handling]
 issues:

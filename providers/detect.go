@@ -29,6 +29,7 @@ func (r detectRule) tier() int {
 // Delivery is a request whose sender has been detected. Its methods share one
 // parse of the request, so it is not safe for concurrent use.
 type Delivery struct {
+	Request  *capture.Request
 	Provider *Provider
 	// Rival, if not nil, is another provider whose marks the request has too, and
 	// under whose secret it fails. An app could take the request for that one's.
@@ -64,7 +65,7 @@ func (c *Catalog) Detect(r *capture.Request, keys *Keyring) *Provider {
 
 // Receive is Detect for a caller that goes on to verify and answer the request.
 func (c *Catalog) Receive(r *capture.Request, keys *Keyring) *Delivery {
-	d := &Delivery{Provider: c.pinned(r.Path()), view: newView(r), keys: keys}
+	d := &Delivery{Request: r, Provider: c.pinned(r.Path()), view: newView(r), keys: keys}
 	if d.Provider != nil {
 		return d
 	}

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -85,6 +86,8 @@ func (m *model) copyValue() tea.Cmd {
 		return m.copy("the value", text(func() string { return doc.ValueAt(line) }))
 	}
 	id := m.list.selected
+	shown := m.detail.shown
+	hasSecret := shown != nil && shown.ID == id && !bytes.Equal(shown.Body, shown.Sent.Body)
 	return m.copy(fmt.Sprintf("the body of #%d", id), func(w io.Writer) (bool, error) {
 		r, err := m.listener.Peek(m.ctx, id)
 		if err == nil && len(r.Body) == 0 {
@@ -93,7 +96,7 @@ func (m *model) copyValue() tea.Cmd {
 		if err == nil {
 			_, err = w.Write(r.Body)
 		}
-		return false, err
+		return hasSecret, err
 	})
 }
 

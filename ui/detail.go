@@ -9,7 +9,6 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/report"
@@ -59,7 +58,7 @@ func (m *model) syncDetail() tea.Cmd {
 		return nil
 	}
 	want := detailKey{row, d.reveal, m.listener.Config().Fingerprint}
-	stale := d.maybeStale && d.shown != nil && len(d.shown.Body) <= cheapToReload
+	stale := d.maybeStale && d.shown != nil && len(d.shown.Sent.Body) <= cheapToReload
 	if d.loading || want == d.loadedFor && !stale {
 		return nil
 	}
@@ -69,10 +68,10 @@ func (m *model) syncDetail() tea.Cmd {
 		decoded, raw = d.viewers[payloadTab].doc, d.viewers[rawTab].doc
 	}
 	return background(func() step {
-		details, err := loadDetails(m.ctx, m.listener, row.ID)
+		details, err := loadDetails(m.ctx, m.listener, row.ID, want.reveal)
 		if err == nil && decoded == nil {
-			r := shownRequest(details, want.reveal)
-			decoded = payload.Decode(details.Headers, r.Body)
+			r := &details.Request
+			decoded = m.listener.Payload(details.Sent, want.reveal)
 			raw = payload.Raw(r.Method+" "+r.Target()+" HTTP/1.1\n"+r.Headers.String()+"\n", r.Body)
 		}
 		return func() tea.Cmd {
@@ -86,7 +85,7 @@ func (m *model) syncDetail() tea.Cmd {
 	})
 }
 
-func loadDetails(ctx context.Context, listener *inbox.Listener, id int64) (*inbox.Details, error) {
+func loadDetails(ctx context.Context, listener *inbox.Listener, id int64, reveal bool) (*inbox.Details, error) {
 	r, err := listener.Peek(ctx, id)
 	if err == nil && r.Verdict.Unexplained() && len(r.Body) <= cheapToReload && listener.Config().HasSecret(r.Provider) {
 		r, err = listener.Load(ctx, id) // sooner than its turn in a backlog
@@ -94,14 +93,7 @@ func loadDetails(ctx context.Context, listener *inbox.Listener, id int64) (*inbo
 	if err != nil {
 		return nil, err
 	}
-	return listener.Details(ctx, r)
-}
-
-func shownRequest(d *inbox.Details, reveal bool) *capture.Request {
-	if reveal {
-		return &d.Request
-	}
-	return d.Masked
+	return listener.Details(ctx, r, reveal)
 }
 
 func (m *model) showDetails(details *inbox.Details, decoded, raw *payload.Doc) tea.Cmd {
@@ -109,11 +101,11 @@ func (m *model) showDetails(details *inbox.Details, decoded, raw *payload.Doc) t
 	same := d.shown != nil && d.shown.ID == details.ID
 	changed := !same || d.viewers[payloadTab].doc != decoded
 	d.shown = details
-	headers := report.Headers(shownRequest(details, d.loadedFor.reveal))
+	headers := report.Headers(&details.Request)
 	if details.HasCredentials && !d.loadedFor.reveal {
 		headers = append(headers, report.Line{}, report.Line{Text: "Credentials are masked. v reveals them.", Tone: report.Quiet})
 	}
-	deliveries := report.Deliveries(details, m.listener.MaskURL)
+	deliveries := report.Deliveries(details)
 	if m.listener.Waiting(details.ID) && len(details.Attempts) == 0 {
 		deliveries = append(deliveries, report.Line{Text: "The app has it and has not answered yet.", Tone: report.Caution})
 	} else if len(details.Attempts) == 0 {
@@ -234,7 +226,7 @@ func (d *detail) note(v *viewer, more bool) string {
 	case v == d.jq.results:
 		parts = append(parts, "jq "+d.jq.expression)
 	case d.tab == payloadTab:
-		parts = append(parts, v.doc.Kind, report.Size(len(d.shown.Body)))
+		parts = append(parts, v.doc.Kind, report.Size(len(d.shown.Sent.Body)))
 	}
 	if more {
 		parts = append(parts, "↓ more")

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/safe"
@@ -55,27 +54,26 @@ func (a *app) show(ctx context.Context, arg string, flags showFlags) error {
 		_, err := a.exact().Write(r.Body)
 		return err
 	case flags.jq != "":
-		for result, err := range payload.Decode(r.Headers, r.Body).Query(ctx, flags.jq) {
+		for result, err := range a.inbox.Payload(&r.Request, flags.reveal).Query(ctx, flags.jq) {
 			if err := a.printJSON(append(safe.EscapeJSON(result), '\n'), err); err != nil {
 				return err
 			}
 		}
 		return nil
-	case flags.json:
+	case flags.json && flags.reveal:
 		return a.printJSON(r.JSON())
+	case flags.json:
+		return a.printJSON(a.inbox.JSON(r))
 	}
 	return a.showDetails(ctx, r, flags.reveal)
 }
 
 func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) error {
-	d, err := a.inbox.Details(ctx, r)
+	d, err := a.inbox.Details(ctx, r, reveal)
 	if err != nil {
 		return err
 	}
-	shown := d.Masked
-	if reveal {
-		shown = &r.Request
-	}
+	r = d.Record
 	a.printf("#%d  %s  %s  %s", r.ID, r.ReceivedAt.Local().Format(time.DateTime), r.Provider, r.Event)
 	if r.DeliveryID != "" {
 		a.printf("Delivery id: %s", r.DeliveryID)
@@ -84,14 +82,14 @@ func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) er
 	if d.Confirmation != "" {
 		a.printf("To accept the subscription, run hookeye confirm %d.", r.ID)
 	}
-	deliveries := append(report.Deliveries(d, a.inbox.MaskURL), report.Suspicion(r, fmt.Sprintf("Run hookeye check %d", r.ID))...)
-	for _, section := range [][]report.Line{report.Signature(d), deliveries, report.Headers(shown)} {
+	deliveries := append(report.Deliveries(d), report.Suspicion(r, fmt.Sprintf("Run hookeye check %d", r.ID))...)
+	for _, section := range [][]report.Line{report.Signature(d), deliveries, report.Headers(&r.Request)} {
 		if len(section) > 0 {
 			a.printLines(append([]report.Line{{}}, section...))
 		}
 	}
-	doc := payload.Decode(r.Headers, shown.Body)
-	a.printLines([]report.Line{{}, {Label: "Payload", Text: doc.Kind + ", " + report.Size(len(r.Body))}})
+	doc := a.inbox.Payload(d.Sent, reveal)
+	a.printLines([]report.Line{{}, {Label: "Payload", Text: doc.Kind + ", " + report.Size(len(d.Sent.Body))}})
 	for _, note := range doc.Notes {
 		a.printf("%s", note)
 	}

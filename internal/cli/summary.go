@@ -13,7 +13,7 @@ import (
 // printRecord prints a record as JSON, or as its line in a list.
 func (a *app) printRecord(r *record.Record, asJSON bool) error {
 	if asJSON {
-		return a.printJSON(r.JSON())
+		return a.printJSON(a.inbox.JSON(r))
 	}
 	_, err := a.out.Write(a.appendSummary(nil, store.Summarise(r)))
 	return err

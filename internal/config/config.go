@@ -77,7 +77,9 @@ type Config struct {
 	Places   Places
 	Warnings []string
 
-	watched []string
+	watched   []string
+	found     []foundFile
+	untrusted untrusted
 }
 
 // Respond says who answers the sender. A positive value is a forced status.
@@ -93,14 +95,19 @@ const (
 // Load reads everything afresh.
 func Load(options Options) (*Config, error) {
 	c := &Config{Addr: DefaultAddr, Forwards: map[string]deliver.Target{}, Catalog: providers.Builtin(), Places: findPlaces(options)}
+	c.untrusted = untrusted{own: map[string]bool{}, described: map[string]bool{}, variables: map[slotVariable]bool{}, fetched: map[string]string{}}
 	files, err := c.readFiles(options.ConfigFile)
 	if err != nil {
 		return nil, err
 	}
 	fingerprint := sha256.New()
 	for _, f := range files {
+		slots := c.secretSlots()
 		if c.Catalog, err = c.Catalog.Extend(f.name, f.text); err != nil {
 			return nil, err
+		}
+		if f.untrusted {
+			c.noteProviders(f, slots)
 		}
 		if len(f.Providers) > 0 {
 			fmt.Fprint(fingerprint, f.Providers)
@@ -111,6 +118,9 @@ func Load(options Options) (*Config, error) {
 			return nil, err
 		}
 	}
+	if len(options.Forward) > 0 {
+		c.untrusted.remote = nil // the flags replace the file's forwards
+	}
 	if key, err := c.apply(options.Settings); err != nil {
 		return nil, fmt.Errorf("--%s: %w", strings.TrimSuffix(strings.ReplaceAll(key, "_", "-"), "s"), err)
 	}
@@ -120,6 +130,7 @@ func Load(options Options) (*Config, error) {
 	if err := c.gatherSecrets(options, files); err != nil {
 		return nil, err
 	}
+	c.warnOfUntrusted()
 	for _, secret := range c.Secrets {
 		fmt.Fprintf(fingerprint, "%q%q", secret.Name, secret.Value)
 	}

@@ -19,14 +19,18 @@ var (
 	bareDollar = regexp.MustCompile(`\\?\$\{?`)
 )
 
-// readDotEnv returns a lookup of ./.env. The file is the app's, not ours, so
+// readDotEnv returns the variables of ./.env. The file is the app's, not ours, so
 // what cannot be read earns a warning and the rest is still used.
-func (c *Config) readDotEnv() func(name string) string {
+func (c *Config) readDotEnv() environment {
 	path := c.Places.DotEnv
 	c.watched = append(c.watched, path)
 	values := map[string]string{}
-	data, err := os.ReadFile(path)
+	env := environment{suffix: " in .env"}
+	data, err := readSmallFile(path)
 	if err == nil {
+		if !c.noteFound(foundFile{path, data}) {
+			env.untrustedFile = path
+		}
 		data, err = textfile.Decode(data)
 	}
 	// A folder of that name is usually a Python environment.
@@ -53,7 +57,7 @@ func (c *Config) readDotEnv() func(name string) string {
 	} else {
 		c.salvage(path, lines, values)
 	}
-	return func(name string) string {
+	env.lookup = func(name string) string {
 		if hashed[name] {
 			c.warn("%s in %s has an unquoted #, where some readers cut the value and others do not (hint: put it in quotes)", name, path)
 		}
@@ -63,6 +67,7 @@ func (c *Config) readDotEnv() func(name string) string {
 		}
 		return values[name]
 	}
+	return env
 }
 
 // parseDotEnv drops the library's error, which quotes the file's secrets.

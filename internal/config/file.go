@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,6 +27,9 @@ type file struct {
 	name, text string
 	// found is set for a file that was merely lying in the project.
 	found bool
+	// untrusted is set for such a file until the user trusts it.
+	untrusted bool
+	content   []byte
 }
 
 var validKeys = map[string]string{
@@ -65,17 +67,18 @@ func (c *Config) readFiles(explicit string) ([]*file, error) {
 			return nil, err
 		}
 		f.found = explicit == "" && path == c.Places.ProjectConfig
+		f.untrusted = f.found && !c.noteFound(foundFile{path, f.content})
 		files = append(files, f)
 	}
 	return files, nil
 }
 
 func readFile(path string) (*file, error) {
-	data, err := os.ReadFile(path)
+	data, err := readSmallFile(path)
 	if err != nil {
 		return nil, hint.Add(fmt.Errorf("cannot read the config: %w", err), "check the path and its permissions")
 	}
-	f := &file{name: path}
+	f := &file{name: path, content: data}
 	if f.text, err = textfile.DecodeText(data); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -132,6 +135,9 @@ func (c *Config) applyFile(f *file) error {
 	}
 	if key, err := c.apply(f.Settings); err != nil {
 		return fmt.Errorf("%s:%d: %s: %w", f.name, f.lineOf(key, 0), key, err)
+	}
+	if f.untrusted {
+		c.noteSettings(f)
 	}
 	answers := make([]Answer, len(f.Answers))
 	for i, table := range f.Answers {

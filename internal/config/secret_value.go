@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -43,6 +44,30 @@ func ReadSecret(name, text, source, dir string) (providers.Secret, error) {
 	return secret, nil
 }
 
+// secretPath returns the file that a secret's text names, or "" for a literal.
+func secretPath(text string) string {
+	if path, marked := strings.CutPrefix(text, "@"); marked && !strings.HasPrefix(path, "@") {
+		return path
+	}
+	return ""
+}
+
+// No config or key comes near this. A project's file may name, or be a link to, /dev/zero.
+const maxFileSize = 4 << 20
+
+func readSmallFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	if len(data) > maxFileSize {
+		return nil, fmt.Errorf("%s is larger than 4 MiB", path)
+	}
+	return data, err
+}
+
 func expandPath(path, dir string) string {
 	if rest, ok := strings.CutPrefix(path, "~/"); ok {
 		if home, err := os.UserHomeDir(); err == nil {
@@ -56,7 +81,7 @@ func expandPath(path, dir string) string {
 }
 
 func readSecretFile(path string) (string, error) {
-	data, err := os.ReadFile(path)
+	data, err := readSmallFile(path)
 	if err != nil {
 		return "", err
 	}

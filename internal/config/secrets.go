@@ -33,11 +33,17 @@ func (c *Config) secretSlots() []providers.SecretInfo {
 func (c *Config) SecretsOf(provider string) []providers.Secret {
 	var owned []providers.Secret
 	for _, secret := range c.Secrets {
-		if owner, _, _ := strings.Cut(secret.Name, "."); owner == provider {
+		if ownerOf(secret.Name) == provider {
 			owned = append(owned, secret)
 		}
 	}
 	return owned
+}
+
+// ownerOf returns the id of the provider that a secret's name belongs to.
+func ownerOf(secretName string) string {
+	owner, _, _ := strings.Cut(secretName, ".")
+	return owner
 }
 
 // HasSecret reports whether any secret or credential is set for a provider.
@@ -58,7 +64,7 @@ func (c *Config) gatherSecrets(options Options, files []*file) error {
 		}
 		c.addSecret(secret)
 	}
-	environments := []environment{{lookup: c.readDotEnv(), suffix: " in .env"}}
+	environments := []environment{c.readDotEnv()}
 	if options.Sandbox == "" {
 		environments = slices.Insert(environments, 0, environment{lookup: os.Getenv})
 	}
@@ -75,7 +81,10 @@ func (c *Config) gatherSecrets(options Options, files []*file) error {
 	for _, slot := range slots {
 		for _, env := range environments {
 			for _, variable := range slot.Variables {
-				c.addSecret(providers.Secret{Name: slot.Name, Value: env.lookup(variable), Source: variable + env.suffix})
+				secret := providers.Secret{Name: slot.Name, Value: env.lookup(variable), Source: variable + env.suffix}
+				if c.addSecret(secret) && c.untrusted.variables[slotVariable{slot.Name, variable}] {
+					c.untrusted.fetched[secret.Value] = c.untrusted.file
+				}
 			}
 		}
 	}
@@ -85,6 +94,8 @@ func (c *Config) gatherSecrets(options Options, files []*file) error {
 type environment struct {
 	lookup func(name string) string
 	suffix string
+	// untrustedFile is the file that it comes from, unless the user trusts that.
+	untrustedFile string
 }
 
 func (c *Config) addOwnVariables(slots []providers.SecretInfo, environments []environment) error {
@@ -96,23 +107,28 @@ func (c *Config) addOwnVariables(slots []providers.SecretInfo, environments []en
 				if err != nil {
 					return fmt.Errorf("%s: %w", variable, err)
 				}
-				c.addSecret(secret)
+				if c.addSecret(secret) && env.untrustedFile != "" && secretPath(text) != "" {
+					c.untrusted.fetched[secret.Value] = env.untrustedFile
+				}
 			}
 		}
 	}
 	return nil
 }
 
-func (c *Config) addSecret(secret providers.Secret) {
+// addSecret reports whether the secret is a new one.
+func (c *Config) addSecret(secret providers.Secret) bool {
 	known := slices.ContainsFunc(c.Secrets, func(s providers.Secret) bool { return s.Name == secret.Name && s.Value == secret.Value })
-	if secret.Value != "" && !known {
-		c.Secrets = append(c.Secrets, secret)
+	if secret.Value == "" || known {
+		return false
 	}
+	c.Secrets = append(c.Secrets, secret)
+	return true
 }
 
 // CheckSecretName reports whether a secret can be given under this name.
 func (c *Config) CheckSecretName(name string) error {
-	owner, _, _ := strings.Cut(name, ".")
+	owner := ownerOf(name)
 	p := c.Catalog.Get(owner)
 	if !p.Known() {
 		return c.UnknownProvider(owner)
@@ -157,9 +173,15 @@ func (c *Config) addFileSecret(f *file, name string, value any) error {
 	if err != nil {
 		return err
 	}
-	if path, ok := strings.CutPrefix(text, "@"); ok && !strings.HasPrefix(path, "@") {
+	path := secretPath(text)
+	if path != "" {
 		c.watched = append(c.watched, expandPath(path, filepath.Dir(f.name)))
 	}
-	c.addSecret(secret)
+	isNew := c.addSecret(secret)
+	if f.untrusted && path == "" {
+		c.untrusted.own[secret.Value] = true
+	} else if f.untrusted && isNew {
+		c.untrusted.fetched[secret.Value] = f.name
+	}
 	return c.CheckSecretName(secret.Name)
 }

@@ -23,17 +23,21 @@ func (in *Inbox) Check(ctx context.Context, id int64) (providers.Report, error) 
 		return providers.Report{}, err
 	}
 	s := in.current.Load()
+	keys, err := s.signingKeys(r.Provider, r.Verdict.Matched(), to)
+	if err != nil {
+		return providers.Report{}, err
+	}
 	seenByApp := to.URL(&r.Request)
 	if host := s.Client.Headers.Get("Host"); host != "" {
 		scheme, _, _ := strings.Cut(seenByApp, "://")
 		seenByApp = scheme + "://" + host + strings.TrimPrefix(seenByApp, to.Origin())
 	}
-	report, err := s.Catalog.Get(r.Provider).Check(&r.Request, s.keys, providers.App{
+	report, err := s.Catalog.Get(r.Provider).Check(&r.Request, keys, providers.App{
 		URL: seenByApp,
 		Send: func(probe *capture.Request) (capture.Response, error) {
 			ctx, cancel := limit(ctx, probeTimeout)
 			defer cancel()
-			answer, err := s.Client.Send(ctx, probe, to)
+			answer, err := s.deliver(ctx, probe, to)
 			return answer.Response, err
 		},
 	})

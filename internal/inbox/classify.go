@@ -4,47 +4,47 @@ import (
 	"context"
 	"time"
 
-	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
 
 // judge gives a verdict, with or without the search for its cause.
-type judge func(*providers.Provider, *capture.Request, *providers.Keyring) providers.Verdict
+type judge func(*providers.Delivery) providers.Verdict
 
-var quickly judge = (*providers.Provider).Verify
+var quickly judge = (*providers.Delivery).Verify
 
 func thoroughly(ctx context.Context) judge {
-	return orUnproven(func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) providers.Verdict {
-		return p.Explain(ctx, r, keys)
-	})
+	return orUnproven(func(d *providers.Delivery) providers.Verdict { return d.Explain(ctx) })
 }
 
 // orUnproven gives a failure a cause even if the search panics, so that it is not searched again.
 func orUnproven(search judge) judge {
-	return func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) (v providers.Verdict) {
+	return func(d *providers.Delivery) (v providers.Verdict) {
 		defer func() {
 			if recover() == nil {
 				return
 			}
-			v = quickly(p, r, keys)
+			v = quickly(d)
 			if v.Unexplained() {
 				v.Cause = providers.Mismatch
 				v.Detail += " No cause is proven: the search ended with an internal error."
 				v.Fix = "Check the secret, and please report this."
 			}
 		}()
-		return search(p, r, keys)
+		return search(d)
 	}
 }
 
 // classify sets a record's provider, event, delivery id and verdict.
 func (s *setup) classify(r *record.Record, verdictOf judge) store.Entry {
-	p := s.Catalog.Detect(&r.Request, s.keys)
-	r.Provider = p.ID()
-	r.Event, r.DeliveryID = p.Identify(&r.Request)
-	r.Verdict = verdictOf(p, &r.Request, s.keys)
+	return s.entry(r, s.Catalog.Receive(&r.Request, s.keys), verdictOf)
+}
+
+func (s *setup) entry(r *record.Record, d *providers.Delivery, verdictOf judge) store.Entry {
+	r.Provider = d.Provider.ID()
+	r.Event, r.DeliveryID = d.Identify()
+	r.Verdict = verdictOf(d)
 	return store.Entry{Record: r, JudgedWith: s.Fingerprint}
 }
 

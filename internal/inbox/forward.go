@@ -135,7 +135,7 @@ func (l *Listener) refuseSelf(to deliver.Target) error {
 func (s *setup) attempt(ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target) record.Attempt {
 	a := record.Attempt{Kind: kind, At: time.Now().UTC(), URL: to.URL(r)}
 	started := time.Now()
-	answer, err := s.Client.Send(ctx, r, to)
+	answer, err := s.deliver(ctx, r, to)
 	a.Response, a.Duration = answer.Response, time.Since(started)
 	if err != nil {
 		a.Error = err.Error()

@@ -45,8 +45,9 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 	var entry store.Entry
 	var p plan
 	admitted := l.unpacking.run(l.impatient, request, func() {
-		entry = s.classify(r, quickly)
-		p = l.plan(s, r)
+		d := s.Catalog.Receive(&r.Request, s.keys)
+		entry = s.entry(r, d, quickly)
+		p = l.plan(s, r, d)
 	})
 	if !admitted {
 		l.refused(capture.Refusal{
@@ -116,14 +117,19 @@ func (l *Listener) forwardFor(s *setup, provider string) deliver.Target {
 	return deliver.Target{}
 }
 
-func (l *Listener) plan(s *setup, r *record.Record) plan {
-	duty := s.Catalog.Get(r.Provider).Duty(&r.Request, r.Verdict, s.keys)
+func (l *Listener) plan(s *setup, r *record.Record, d *providers.Delivery) plan {
+	duty := d.Duty(r.Verdict)
 	p := plan{own: duty.Response, delay: s.Delay}
 	bad := r.Verdict.Status == providers.Fail || r.Verdict.Status == providers.Stale
 	switch {
 	case duty.Refuses:
 		return p
 	case bad && s.Strict:
+		p.own = capture.Response{Status: http.StatusUnauthorized}
+		return p
+	case d.Rival != nil && s.Strict:
+		l.warn("--strict refused a request taken for %s's: it also has the marks of %s, and fails under that secret (hint: if it is genuine, set the secret for %[1]s or pin its path)",
+			r.Provider, d.Rival.ID())
 		p.own = capture.Response{Status: http.StatusUnauthorized}
 		return p
 	}

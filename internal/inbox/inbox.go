@@ -16,6 +16,7 @@ import (
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/mask"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -42,6 +43,7 @@ type setup struct {
 	keys *providers.Keyring
 	// offlineKeys never fetch a certificate: looking at a request uses no network.
 	offlineKeys *providers.Keyring
+	secrets     *mask.Masker
 }
 
 // New loads the config. It does not touch the history.
@@ -85,10 +87,15 @@ func (in *Inbox) reload() error {
 }
 
 func (in *Inbox) adopt(c *config.Config) {
+	values := make([]string, len(c.Secrets))
+	for i, secret := range c.Secrets {
+		values[i] = secret.Value
+	}
 	in.current.Store(&setup{
 		Config:      c,
-		keys:        providers.NewKeyring(c.Secrets, in.fetcher.Certificate),
-		offlineKeys: providers.NewKeyring(c.Secrets, nil),
+		keys:        providers.NewKeyring(c.Secrets, in.fetcher.Certificate).Restrict(c.Withhold),
+		offlineKeys: providers.NewKeyring(c.Secrets, nil).Restrict(c.Withhold),
+		secrets:     mask.New(mask.Dots, values...),
 	})
 }
 

@@ -68,13 +68,13 @@ func TestASmallFailureIsExplainedWhileOthersNeverEnd(t *testing.T) {
 	c := newCauseSearch(in, func(err error) { t.Error(err) })
 	stuck := make(chan struct{}, 16)
 	c.search = func(ctx context.Context) judge {
-		return func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) providers.Verdict {
-			if string(r.Body) != "{}" {
+		return func(d *providers.Delivery) providers.Verdict {
+			if string(d.Request.Body) != "{}" {
 				stuck <- struct{}{}
 				<-ctx.Done()
-				return p.Verify(r, keys)
+				return d.Verify()
 			}
-			return p.Explain(t.Context(), r, keys)
+			return d.Explain(t.Context())
 		}
 	}
 	c.start()
@@ -97,12 +97,12 @@ func TestAPanicCostsOneSearch(t *testing.T) {
 		var panics, reports atomic.Int32
 		c := newCauseSearch(in, func(error) { reports.Add(1) })
 		c.search = func(ctx context.Context) judge {
-			return guard(func(p *providers.Provider, r *capture.Request, keys *providers.Keyring) providers.Verdict {
-				if string(r.Body) == "bug" {
+			return guard(func(d *providers.Delivery) providers.Verdict {
+				if string(d.Request.Body) == "bug" {
 					panics.Add(1)
 					panic("a bug")
 				}
-				return p.Explain(ctx, r, keys)
+				return d.Explain(ctx)
 			})
 		}
 		c.start()

@@ -42,7 +42,11 @@ func (in *Inbox) send(ctx context.Context, provider string, sample providers.Sam
 		return nil, s.UnknownProvider(provider)
 	}
 	sample.Headers, sample.Now = s.Client.Override(nil), time.Now().UTC()
-	request, err := p.Sample(sample, s.keys)
+	keys, err := s.signingKeys(p.ID(), true, to)
+	if err != nil {
+		return nil, err
+	}
+	request, err := p.Sample(sample, keys)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,9 @@ func (in *Inbox) UseTarget(to deliver.Target) {
 // RememberTarget makes this the target of later runs that are given none.
 // Failing to is no reason to stop: they will ask for one.
 func (in *Inbox) RememberTarget(to deliver.Target) {
+	if in.Config().IsUntrustedRemote(to) {
+		return // it would outlive the file that named it
+	}
 	if last, _ := in.History.Setting(lastTargetSetting); last != to.String() {
 		_ = in.History.SetSetting(lastTargetSetting, to.String())
 	}

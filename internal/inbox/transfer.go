@@ -60,6 +60,7 @@ func (in *Inbox) prepareExport(s *setup, r *record.Record, how Export) (hasCrede
 		s.redact(p, r)
 		return false
 	}
+	*r = *s.maskAnswers(r)
 	_, hasCredentials = p.Mask(&r.Request, s.keys)
 	return hasCredentials
 }
@@ -70,15 +71,24 @@ func (s *setup) redact(p *providers.Provider, r *record.Record) {
 		redacted := p.Redact(&r.Request, &capture.Request{URL: *url, Headers: response.Headers, Body: response.Body}, s.keys)
 		*url, response.Headers, response.Body = redacted.URL, redacted.Headers, redacted.Body
 	}
+	cleanText := func(text *string) {
+		quoted := capture.Response{Body: []byte(*text)}
+		if *text != "" {
+			clean(new(""), &quoted)
+		}
+		*text = string(quoted.Body)
+	}
 	clean(new(""), &r.Answer.Response)
 	r.Attempts = slices.Clone(r.Attempts)
 	for i := range r.Attempts {
 		a := &r.Attempts[i]
 		clean(&a.URL, &a.Response)
-		problem := capture.Response{Body: []byte(a.Problem)}
-		clean(new(""), &problem)
-		a.Problem = string(problem.Body)
+		cleanText(&a.Problem)
+		cleanText(&a.Error)
 	}
+	cleanText(&r.Verdict.Detail)
+	cleanText(&r.Event)
+	cleanText(&r.DeliveryID)
 	if r.Request = *p.Redact(&r.Request, &r.Request, s.keys); r.Headers.Has("Content-Length") {
 		r.Headers = r.Headers.With("Content-Length", strconv.Itoa(len(r.Body)))
 	}

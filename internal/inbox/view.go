@@ -3,7 +3,6 @@ package inbox
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/payload"
@@ -20,9 +19,10 @@ func (in *Inbox) Peek(ctx context.Context, id int64) (*record.Record, error) {
 
 // Details is a request with all that is shown about it.
 type Details struct {
+	// Record has its credentials and configured secrets masked, unless they were to be revealed.
 	*record.Record
-	// Masked is the request with its credentials hidden.
-	Masked         *capture.Request
+	// Sent is the request as it arrived, for Inbox.Payload.
+	Sent           *capture.Request
 	HasCredentials bool
 	Facts          []providers.Fact
 	Workings       []providers.Fact
@@ -33,24 +33,23 @@ type Details struct {
 }
 
 // Details works out what is shown about a request.
-func (in *Inbox) Details(ctx context.Context, r *record.Record) (*Details, error) {
+func (in *Inbox) Details(ctx context.Context, r *record.Record, reveal bool) (*Details, error) {
 	s := in.current.Load()
 	p := s.Catalog.Get(r.Provider)
-	d := &Details{Record: r, Facts: p.Facts(&r.Request), Workings: p.Workings(&r.Request, s.offlineKeys), Confirmation: p.Confirmation(&r.Request)}
-	d.Masked, d.HasCredentials = p.Mask(&r.Request, s.keys)
+	d := &Details{
+		Sent: &r.Request, Facts: p.Facts(&r.Request), Workings: p.Workings(&r.Request, s.offlineKeys),
+		Confirmation: p.Confirmation(&r.Request),
+	}
+	d.Record, d.HasCredentials = s.maskRecord(r)
+	if reveal {
+		d.Record = r
+	}
+	for i := 0; i < len(d.Facts) && !reveal; i++ {
+		d.Facts[i].Value = s.secrets.String(d.Facts[i].Value)
+	}
 	var err error
 	d.Arrivals, err = in.History.Arrivals(ctx, r.ID)
 	return d, err
-}
-
-// MaskURL hides the credentials in a URL that a provider's request went to.
-func (in *Inbox) MaskURL(provider, url string) string {
-	s := in.current.Load()
-	if len(s.Secrets) == 0 && !strings.Contains(url, "?") {
-		return url
-	}
-	masked, _ := s.Catalog.Get(provider).Mask(&capture.Request{URL: url}, s.keys)
-	return masked.URL
 }
 
 // Diff compares two stored requests. Credentials are masked unless reveal is set.
@@ -66,5 +65,9 @@ func (in *Inbox) Diff(ctx context.Context, first, second int64, reveal bool) (st
 			sides[i].Request, _ = s.Catalog.Get(r.Provider).Mask(&r.Request, s.keys)
 		}
 	}
-	return payload.Diff(sides[0], sides[1]), nil
+	if reveal {
+		return payload.Diff(sides[0], sides[1]), nil
+	}
+	// Decoding may have uncovered what no search of the bodies could.
+	return s.secrets.String(payload.Diff(sides[0], sides[1])), nil
 }

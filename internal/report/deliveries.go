@@ -8,6 +8,7 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/message"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -24,7 +25,7 @@ func Suspicion(r *record.Record, offer string) []Line {
 }
 
 // Deliveries says what the sender was answered, what the app said each time (the latest first), and when retries came.
-func Deliveries(d *inbox.Details, maskURL func(provider, url string) string) []Line {
+func Deliveries(d *inbox.Details) []Line {
 	var lines []Line
 	if d.Answer.Status != 0 {
 		by := "hookeye"
@@ -47,7 +48,7 @@ func Deliveries(d *inbox.Details, maskURL func(provider, url string) string) []L
 			outcome = "✗ " + outcome
 		}
 		lines = append(lines,
-			Line{Text: fmt.Sprintf("%s %s → %s", a.At.Local().Format(time.TimeOnly), a.Kind, maskURL(d.Provider, a.URL)), Tone: Heading},
+			Line{Text: fmt.Sprintf("%s %s → %s", a.At.Local().Format(time.TimeOnly), a.Kind, a.URL), Tone: Heading},
 			Line{Text: outcome, Tone: tone})
 		if a.Note != "" {
 			lines = append(lines, Line{Label: "Note", Text: a.Note})
@@ -63,10 +64,7 @@ func Deliveries(d *inbox.Details, maskURL func(provider, url string) string) []L
 const maxShownAnswer = 2 << 10
 
 func bodyLine(answer capture.Response) []Line {
-	body := answer.Body
-	if plain, _, err := capture.Decompress(answer.Headers, body, 4<<20); err == nil {
-		body = plain
-	}
+	body := message.Decode(answer.Headers, answer.Body, message.MaxUnpacked).Text
 	switch {
 	case len(body) == 0:
 		return nil

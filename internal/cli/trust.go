@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hookeye/hookeye/internal/hint"
+)
+
+func (a *app) trustCommand() *cobra.Command {
+	var revoke bool
+	cmd := &cobra.Command{
+		Use:   "trust",
+		Short: "Let this project's hookeye.toml and .env, as they are now, send secrets in clear",
+		Long: "Let this project's hookeye.toml and .env, as they are now, send secrets in clear.\n\n" +
+			"They may have come with a clone. Until you trust them, they cannot make a secret from elsewhere leave in clear, " +
+			"or have a handshake sign with it. Read them first. A file that changes must be trusted again.",
+		Args: arity(0, 0),
+		RunE: func(*cobra.Command, []string) error {
+			if err := a.load(); err != nil {
+				return err
+			}
+			change, done := a.inbox.Config().Trust, "trusted %s; any change undoes that"
+			if revoke {
+				change, done = a.inbox.Config().Distrust, "no longer trusted: %s"
+			}
+			paths, err := change()
+			if err != nil {
+				return err
+			}
+			if len(paths) == 0 {
+				return hint.New("there is no hookeye.toml or .env to trust here", "run it in the project; a file named with --config is trusted already")
+			}
+			a.status(done, strings.Join(paths, " and "))
+			return nil
+		},
+	}
+	cmd.Flags().BoolVar(&revoke, "revoke", false, "stop trusting them")
+	return cmd
+}

@@ -1,0 +1,78 @@
+package inbox
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/payload"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+// MaskURL hides the credentials in a URL that a provider's request went to.
+func (in *Inbox) MaskURL(provider, url string) string {
+	return in.current.Load().maskURL(provider, url)
+}
+
+func (s *setup) maskURL(provider, url string) string {
+	if len(s.Secrets) == 0 && !strings.Contains(url, "?") {
+		return url
+	}
+	masked, _ := s.Catalog.Get(provider).Mask(&capture.Request{URL: url}, s.keys)
+	return masked.URL
+}
+
+// JSON returns a record for a script: the request exactly, and the app's answers without any configured secret.
+func (in *Inbox) JSON(r *record.Record) ([]byte, error) {
+	return in.current.Load().maskAnswers(r).JSON()
+}
+
+// Payload decodes a request's body. Configured secrets are masked unless reveal is set.
+func (in *Inbox) Payload(r *capture.Request, reveal bool) *payload.Doc {
+	if reveal {
+		return payload.Decode(r.Headers, r.Body)
+	}
+	return payload.DecodeMasked(r.Headers, r.Body, in.current.Load().secrets)
+}
+
+// maskAnswers returns a copy of r in which the app gives no configured secret away.
+func (s *setup) maskAnswers(r *record.Record) *record.Record {
+	if len(s.Secrets) == 0 {
+		return r
+	}
+	masked := *r
+	if r.Answer.By == record.ByApp {
+		masked.Answer.Response = s.maskAnswer(r.Answer.Response)
+	}
+	masked.Attempts = slices.Clone(r.Attempts)
+	for i := range masked.Attempts {
+		a := &masked.Attempts[i]
+		a.Response, a.Problem, a.Error = s.maskAnswer(a.Response), s.secrets.String(a.Problem), s.secrets.String(a.Error)
+	}
+	return &masked
+}
+
+func (s *setup) maskAnswer(answer capture.Response) capture.Response {
+	body, decoded := s.secrets.Body(answer.Headers, answer.Body)
+	headers := slices.Clone(answer.Headers)
+	if decoded {
+		headers = headers.Without("Content-Encoding")
+	}
+	for i := range headers {
+		headers[i].Value = s.secrets.Head(headers[i].Value)
+	}
+	return capture.Response{Status: answer.Status, Headers: headers, Body: body}
+}
+
+// maskRecord returns a copy of r as it is shown to a person, and whether the request had anything to hide.
+func (s *setup) maskRecord(r *record.Record) (masked *record.Record, hasCredentials bool) {
+	masked = new(*s.maskAnswers(r))
+	request, hasCredentials := s.Catalog.Get(r.Provider).Mask(&r.Request, s.keys)
+	masked.Request, masked.Answer.Response = *request, s.maskAnswer(r.Answer.Response)
+	masked.Event, masked.DeliveryID = s.secrets.String(r.Event), s.secrets.String(r.DeliveryID)
+	masked.Attempts = slices.Clone(masked.Attempts)
+	for i := range masked.Attempts {
+		masked.Attempts[i].URL = s.maskURL(r.Provider, masked.Attempts[i].URL)
+	}
+	return masked, hasCredentials
+}

@@ -1,0 +1,58 @@
+package inbox
+
+import (
+	"bytes"
+	"context"
+	"slices"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/mask"
+	"github.com/hookeye/hookeye/providers"
+)
+
+// guardRemote keeps a secret from going in clear to another machine that only an untrusted file names.
+func (s *setup) guardRemote(r *capture.Request, to deliver.Target) error {
+	if !s.IsUntrustedRemote(to) {
+		return nil
+	}
+	sent := &capture.Request{URL: r.URL, Headers: s.Client.Override(r.Headers)}
+	head := []byte(sent.URL + "\n" + sent.Headers.String())
+	for _, secret := range s.OutsideSecrets() {
+		finder := mask.NewThorough("", secret.Value)
+		inHead, _ := finder.Body(nil, head)
+		inBody, _ := finder.Body(r.Headers, r.Body)
+		// A short secret is found only where it is the whole value.
+		isValue := slices.ContainsFunc(sent.Headers, func(h capture.Header) bool { return h.Value == secret.Value })
+		if isValue || !bytes.Equal(inHead, head) || !bytes.Equal(inBody, r.Body) {
+			return s.RefuseRemote("it holds the secret for "+secret.Name, to)
+		}
+	}
+	added := &capture.Request{Headers: s.OutsideHeaders()}
+	if _, hasCredentials := s.Catalog.Get("").Mask(added, s.offlineKeys); hasCredentials {
+		return s.RefuseRemote("your own headers hold a credential", to)
+	}
+	return nil
+}
+
+// signingKeys returns the keys with which to sign for a target. Such a machine
+// gets no signature by the user's secret over text that its author or a sender chose.
+func (s *setup) signingKeys(provider string, verified bool, to deliver.Target) (*providers.Keyring, error) {
+	if !s.IsUntrustedRemote(to) {
+		return s.keys, nil
+	}
+	secrets, outside := s.SecretsOf(provider), s.OutsideSecrets()
+	usesOutside := slices.ContainsFunc(secrets, func(secret providers.Secret) bool { return slices.Contains(outside, secret) })
+	if usesOutside && (!verified || s.IsUntrustedProvider(provider)) {
+		return nil, s.RefuseRemote("it would have your secret sign someone else's text", to)
+	}
+	return providers.NewKeyring(secrets, nil).Restrict(s.Withhold), nil
+}
+
+// deliver is the one way to the app.
+func (s *setup) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
+	if err := s.guardRemote(r, to); err != nil {
+		return deliver.Answer{}, err
+	}
+	return s.Client.Send(ctx, r, to)
+}
