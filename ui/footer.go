@@ -9,8 +9,7 @@ import (
 func (m *model) footer() []row {
 	var message []row
 	if m.message.Text != "" {
-		message = proseRows(m.message, m.width)
-		message = message[:min(len(message), 4)]
+		message = firstRows(m.message, m.width, 4)
 	}
 	if m.dialog != nil {
 		return append(message, m.dialog.footer(m.width)...)

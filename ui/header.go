@@ -46,8 +46,7 @@ func (m *model) header() []row {
 	}
 	for _, banner := range slices.Compact([]string{m.status.Trouble, m.warning}) {
 		if banner != "" {
-			wrapped := proseRows(report.Line{Text: "! " + banner, Tone: report.Caution}, m.width)
-			rows = append(rows, wrapped[:min(len(wrapped), 3)]...)
+			rows = append(rows, firstRows(report.Line{Text: "! " + banner, Tone: report.Caution}, m.width, 3)...)
 		}
 	}
 	return rows

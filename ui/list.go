@@ -10,6 +10,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/internal/store"
 )
 
@@ -43,6 +44,9 @@ const (
 	oldest int64 = 0
 )
 
+// maxListed is more of a method or an event than the list has room for.
+const maxListed = 512
+
 func loadWindow(ctx context.Context, history *store.Store, filter store.Filter, anchor int64, reach int) (w window, err error) {
 	var newer, older []int64
 	if anchor != newest {
@@ -58,6 +62,10 @@ func loadWindow(ctx context.Context, history *store.Store, filter store.Filter, 
 	slices.Reverse(newer)
 	w.hasNewer, w.hasOlder = len(newer) == reach, len(older) == reach
 	w.rows, err = history.Summaries(ctx, append(newer, older...))
+	for i := range w.rows {
+		s := &w.rows[i]
+		s.Method, s.Event = safe.Shorten(s.Method, maxListed), safe.Shorten(s.Event, maxListed)
+	}
 	return w, err
 }
 

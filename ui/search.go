@@ -20,7 +20,8 @@ func (m *model) askSearch() tea.Cmd {
 
 // search looks behind the screen. A result that a later key has overtaken is dropped.
 func (m *model) search(v *viewer, query string) tea.Cmd {
-	if v.query, v.matches, v.laidOut = query, nil, nil; query == "" {
+	v.query, v.matches = query, nil
+	if query == "" {
 		return nil
 	}
 	prose, doc := v.prose, v.doc
@@ -68,7 +69,7 @@ func (v *viewer) reveal(line int) {
 		}
 	}
 	matched := slices.IndexFunc(v.rows(line), func(r row) bool {
-		return slices.ContainsFunc(r, func(s span) bool { return s.look == found })
+		return slices.ContainsFunc(highlight(r, v.query), func(s span) bool { return s.look == found })
 	})
 	at := position{line, max(0, matched)}
 	v.moveTo(v.walk(at, min(2, v.height/3))) // with a little of what follows

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
@@ -52,14 +53,25 @@ var toneLooks = map[report.Tone]look{
 	report.Good: good, report.Bad: bad, report.Caution: caution, report.Quiet: faint, report.Heading: strong,
 }
 
-// span is a run of text that is safe to draw. Only look.of makes one from outside text.
+// span is a run of text that is safe to draw. Only look.of and look.ofLong make one from outside text.
 type span struct {
 	text string
 	look look
 }
 
+const (
+	// maxSpan is for text that is laid out anew in every frame. It is more than a line of a document.
+	maxSpan = 4 << 10
+	// maxProse is for text that a viewer lays out once. It is more than a request's head.
+	maxProse = 512 << 10
+)
+
 func (l look) of(text string) span {
-	return span{safe.Line(text), l}
+	return l.ofLong(text, maxSpan)
+}
+
+func (l look) ofLong(text string, limit int) span {
+	return span{boundCells(safe.Line(safe.Shorten(text, limit))), l}
 }
 
 // row is the spans of one screen line.
@@ -73,19 +85,17 @@ func (r row) width() int {
 	return total
 }
 
-// cut splits a row after at most width cells.
-func (r row) cut(width int) (head, tail row) {
+// overflow returns the first span that does not fit in width, and how many of
+// its bytes do. The index is len(r) if all fit.
+func (r row) overflow(width int) (index, size int) {
 	for i, s := range r {
-		size := ansi.StringWidth(s.text)
-		if size <= width {
-			width -= size
-			continue
+		size, cells := fitting(s.text, width)
+		if size < len(s.text) {
+			return i, size
 		}
-		front := ansi.Truncate(s.text, width, "")
-		head = append(append(head, r[:i]...), span{front, s.look})
-		return head, append(row{{s.text[len(front):], s.look}}, r[i+1:]...)
+		width -= cells
 	}
-	return r, nil
+	return len(r), 0
 }
 
 // fit makes a row exactly width cells wide, and shows where it was cut.
@@ -93,9 +103,9 @@ func (r row) fit(width int) row {
 	if width <= 0 {
 		return nil
 	}
-	if r.width() > width {
-		r, _ = r.cut(width - 1)
-		r = append(r, span{"…", faint})
+	if i, _ := r.overflow(width); i < len(r) {
+		i, size := r.overflow(width - 1)
+		r = append(r[:i:i], span{r[i].text[:size], r[i].look}, span{"…", faint})
 	}
 	return append(r[:len(r):len(r)], gap(width-r.width()))
 }
@@ -108,24 +118,29 @@ func gap(width int) span {
 func (r row) wrap(width, indent int, atSpaces bool) []row {
 	width = max(width, 4)
 	indent = min(indent, width/2)
+	r = slices.Clone(r)
 	var rows []row
+	var margin row
 	for room := width; ; room = width - indent {
-		head, tail := r.cut(room)
-		if last := len(head) - 1; atSpaces && tail != nil && !strings.HasPrefix(tail[0].text, " ") {
-			if at := strings.LastIndexByte(head[last].text, ' '); at > 0 && len(head[last].text)-at < room/2 {
-				tail[0].text, head[last].text = head[last].text[at:]+tail[0].text, head[last].text[:at]
+		i, size := r.overflow(room)
+		if i == len(r) {
+			return append(rows, slices.Concat(margin, r))
+		}
+		text := r[i].text
+		if atSpaces && text[size] != ' ' {
+			if at := strings.LastIndexByte(text[:size], ' '); at > 0 && size-at < room/2 {
+				size = at
 			}
 		}
-		if atSpaces && tail != nil {
-			tail[0].text = strings.TrimPrefix(tail[0].text, " ")
+		rows = append(rows, slices.Concat(margin, r[:i], row{{text[:size], r[i].look}}))
+		if atSpaces && text[size] == ' ' {
+			size++
 		}
-		if len(rows) > 0 {
-			head = append(row{gap(indent)}, head...)
+		r = r[i:]
+		r[0].text = text[size:]
+		if margin == nil {
+			margin = row{gap(indent)}
 		}
-		if rows = append(rows, head); tail == nil {
-			return rows
-		}
-		r = tail
 	}
 }
 
@@ -150,15 +165,22 @@ func spread(left, right row, width int) row {
 }
 
 func proseRows(line report.Line, width int) []row {
-	text := toneLooks[line.Tone].of(line.Text)
+	text := toneLooks[line.Tone].ofLong(line.Text, maxProse)
 	if line.Label == "" {
-		return row{text}.wrap(width, hangingIndent(line.Text), true)
+		return row{text}.wrap(width, hangingIndent(text.text), true)
 	}
-	return row{key.of(line.Label + ": "), text}.wrap(width, 2, true)
+	return row{key.ofLong(line.Label+": ", maxProse), text}.wrap(width, 2, true)
+}
+
+// firstRows lays out only as much of a banner or message as is shown.
+func firstRows(line report.Line, width, count int) []row {
+	line.Text = safe.Shorten(line.Text, maxSpan)
+	rows := proseRows(line, width)
+	return rows[:min(len(rows), count)]
 }
 
 func hangingIndent(text string) int {
-	if mark, _, _ := strings.Cut(text, " "); ansi.StringWidth(mark) == 1 && mark != "A" {
+	if mark, _, _ := strings.Cut(text, " "); len(mark) <= maxCellBytes && ansi.StringWidth(mark) == 1 && mark != "A" {
 		return 2
 	}
 	return 0

@@ -12,6 +12,7 @@ import (
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/ui/internal/quiet"
 )
 
@@ -44,7 +45,10 @@ func show(ctx context.Context, m tea.Model) error {
 	return nil
 }
 
-const maxNotices = 200
+const (
+	maxNotices    = 200
+	maxNoticeSize = 2 << 10
+)
 
 // news collects what the listener reports until the screen comes for it.
 type news struct {
@@ -54,6 +58,7 @@ type news struct {
 }
 
 func (n *news) Notice(notice inbox.Notice) {
+	notice.Text = safe.Shorten(notice.Text, maxNoticeSize)
 	n.mu.Lock()
 	if last := len(n.notices) - 1; last < 0 || n.notices[last] != notice {
 		n.notices = append(n.notices[max(0, len(n.notices)-maxNotices):], notice)

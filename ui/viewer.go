@@ -88,9 +88,6 @@ func (v *viewer) rows(line int) []row {
 	} else {
 		rows = v.docRows(i)
 	}
-	for i := range rows {
-		rows[i] = highlight(rows[i], v.query)
-	}
 	v.laidOut[line] = rows
 	return rows
 }
@@ -216,7 +213,7 @@ func (v *viewer) view(showCursor bool) (rows []row, more bool) {
 			gutter = title.of("▸")
 		}
 		laidOut := v.rows(p.line)
-		rows = append(rows, append(row{gutter}, laidOut[min(p.row, len(laidOut)-1)]...))
+		rows = append(rows, append(row{gutter}, highlight(laidOut[min(p.row, len(laidOut)-1)], v.query)...))
 	}
 	return rows, more
 }
