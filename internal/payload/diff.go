@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/aymanbagabas/go-udiff"
-
 	"github.com/hookeye/hookeye/capture"
 )
 
@@ -22,10 +20,10 @@ type Side struct {
 // Diff compares the heads and the decoded bodies of two requests, as a unified
 // diff with a sentence for each part that needs none.
 func Diff(a, b Side) string {
-	head := func(r *capture.Request) string {
-		return r.Method + " " + r.URL + "\n" + r.Headers.String()
+	head := func(r *capture.Request) *Doc {
+		return Text([]byte(r.Method+" "+r.URL+"\n"+r.Headers.String()), Plain)
 	}
-	out := udiff.Unified(a.Label+" headers", b.Label+" headers", head(a.Request), head(b.Request))
+	out := diffLines(a.Label+" headers", b.Label+" headers", head(a.Request), head(b.Request))
 	if out == "" {
 		out = "The request lines and headers are identical.\n"
 	}
@@ -33,17 +31,23 @@ func Diff(a, b Side) string {
 		return out + "The bodies are identical.\n"
 	}
 	first, second := Decode(a.Headers, a.Body), Decode(b.Headers, b.Body)
-	firstText, secondText := first.comparable(), second.comparable()
-	if firstText == secondText && first.format() != second.format() {
+	bodies := diffLines(a.Label+" body", b.Label+" body", first, second)
+	if bodies == "" && first.format() != second.format() {
 		return out + fmt.Sprintf("The bodies hold the same values, as %s and as %s.\n", first.format(), second.format())
 	}
-	if firstText == secondText || sameValue(first, second) {
+	if bodies == "" || sameValue(first, second) {
 		return out + "The bodies differ only in formatting: they decode to the same value, but a signature over one does not fit the other.\n"
 	}
-	return out + udiff.Unified(a.Label+" body", b.Label+" body", firstText, secondText)
+	return out + bodies
 }
 
+// Sorting keys needs the whole value in memory, at up to 50 times its size.
+const maxCanonical = 2 << 20
+
 func sameValue(a, b *Doc) bool {
+	if len(a.lines) != len(b.lines) || max(len(a.text), len(b.text)) > maxCanonical {
+		return false
+	}
 	canonical := a.canonical()
 	return canonical != "" && canonical == b.canonical()
 }
@@ -54,19 +58,13 @@ func (d *Doc) format() string {
 	return layers[len(layers)-1]
 }
 
-func (d *Doc) comparable() string {
-	var text strings.Builder
-	_ = d.Print(&text, func(line string) string { return strings.TrimSuffix(line, "\r") }) // a Builder cannot fail
-	return text.String()
-}
-
 // canonical returns structured content with sorted keys and no trailing zeros,
 // or "". A value that is wrapped differently is not the same value.
 func (d *Doc) canonical() string {
 	if d.Syntax != JSON {
 		return ""
 	}
-	out := fmt.Append(nil, d.format(), len(d.lines), slices.Sorted(maps.Values(d.hints)))
+	out := fmt.Append(nil, d.format(), slices.Sorted(maps.Values(d.hints)))
 	for sorted, err := range d.Query(context.Background(), ".") {
 		if err != nil {
 			return ""

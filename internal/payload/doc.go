@@ -28,6 +28,8 @@ const (
 	// Past this many lines the index would cost more than the body.
 	maxLines = 2_000_000
 	hexWidth = 16
+	// Deeper lines are printed at this level, or the indent would be most of the output.
+	maxIndent = 32
 )
 
 // Doc is a decoded body. It never changes, so it is safe for concurrent use.
@@ -166,11 +168,15 @@ func hexLine(data []byte, offset int) string {
 
 // Print writes the document with its indent and hints, each line passed through escape.
 func (d *Doc) Print(w io.Writer, escape func(string) string) error {
-	for i := range d.Len() {
+	return d.print(w, 0, d.Len(), escape)
+}
+
+func (d *Doc) print(w io.Writer, from, to int, escape func(string) string) error {
+	for i := from; i < to; i++ {
 		line := d.Line(i)
 		text := escape(line.Text)
 		if !line.Continued {
-			text = strings.Repeat("  ", line.Depth) + text
+			text = strings.Repeat("  ", min(line.Depth, maxIndent)) + text
 		}
 		if line.Hint != "" {
 			text += "  ← " + line.Hint
@@ -192,23 +198,29 @@ func (d *Doc) Find(query string) []int {
 	if len(needle) == 0 {
 		return nil
 	}
-	each := func(text []byte, lineAt func(offset int) int) {
+	// lineAt also returns where the line ends: one match in it is enough.
+	each := func(text []byte, lineAt func(offset int) (line, end int)) {
 		text = foldCase(text)
-		for offset := 0; ; offset += len(needle) {
+		for offset := 0; offset < len(text); {
 			next := bytes.Index(text[offset:], needle)
 			if next < 0 {
 				return
 			}
-			offset += next
-			if line := lineAt(offset); len(found) == 0 || found[len(found)-1] != line {
-				found = append(found, line)
-			}
+			line, end := lineAt(offset + next)
+			found, offset = append(found, line), end
 		}
 	}
-	each(d.text, func(offset int) int {
-		return sort.Search(len(d.lines), func(i int) bool { return int(d.lines[i].start) > offset }) - 1
+	each(d.text, func(offset int) (line, end int) {
+		next := sort.Search(len(d.lines), func(i int) bool { return int(d.lines[i].start) > offset })
+		if next == len(d.lines) {
+			return next - 1, len(d.text)
+		}
+		return next - 1, int(d.lines[next].start)
 	})
-	each(d.binary, func(offset int) int { return len(d.lines) + offset/hexWidth })
+	each(d.binary, func(offset int) (line, end int) {
+		row := offset / hexWidth
+		return len(d.lines) + row, (row + 1) * hexWidth
+	})
 	return found
 }
 
