@@ -118,10 +118,7 @@ func (c *conn) readRequest(line string, headers Headers) (*Request, framing, err
 	if err != nil {
 		return nil, frame, err
 	}
-	request.Method, request.URL = method, target
-	if request.Origin() == "" {
-		request.URL = PublicOrigin(headers, c.socket.LocalAddr().String()) + request.Target()
-	}
+	request.Method, request.URL = method, publicURL(target, headers, c.socket.LocalAddr().String())
 	request.Body, err = c.readBody(frame, headers)
 	return request, frame, err
 }

@@ -20,10 +20,12 @@ var (
 	dotSegment = regexp.MustCompile(`/(\.|%2[eE]){1,2}(/|$)`)
 )
 
-// typeable reports whether text survives being pasted between single quotes.
+// typeable reports whether text survives being pasted between single quotes,
+// and being imported, which repairs what looks like a continued line.
 func typeable(text string) bool {
 	return len(text) <= maxArgument && utf8.ValidString(text) &&
-		!strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && safe.Dangerous(r) })
+		!strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && safe.Dangerous(r) }) &&
+		!looseContinuation.MatchString(text+"'") && !caretContinuation.MatchString(text+"'")
 }
 
 // word quotes text for any POSIX shell.

@@ -13,6 +13,8 @@ func writeCurl(r *record.Record, options Options) ([]byte, error) {
 	switch {
 	case r.Method == http.MethodHead && len(r.Body) == 0:
 		first += " --head"
+	case strings.HasPrefix(r.Method, "-"):
+		first += " " + word("-X"+r.Method) // in one word, so that no reader takes it for an option
 	case r.Method != http.MethodGet || len(r.Body) > 0:
 		first += " -X " + word(r.Method)
 	}
@@ -20,7 +22,8 @@ func writeCurl(r *record.Record, options Options) ([]byte, error) {
 		first += " --insecure"
 	}
 	lines := []string{first + curlAddress(&r.Request)}
-	for _, h := range commandHeaders(&r.Request) {
+	headers := commandHeaders(&r.Request)
+	for _, h := range headers {
 		if h.Value == "" {
 			lines = append(lines, "-H "+word(h.Name+";"))
 		} else {
@@ -34,7 +37,7 @@ func writeCurl(r *record.Record, options Options) ([]byte, error) {
 		name string
 		sent bool
 	}{{"Accept", true}, {"User-Agent", true}, {"Content-Type", body != ""}, {"Expect", len(body) > maxArgument}} {
-		if own.sent && !r.Headers.EndToEnd().Has(own.name) {
+		if own.sent && !headers.Has(own.name) {
 			unwanted = append(unwanted, "-H '"+own.name+":'")
 		}
 	}
@@ -56,6 +59,9 @@ func writeCurl(r *record.Record, options Options) ([]byte, error) {
 func curlAddress(r *capture.Request) string {
 	origin := r.Origin()
 	target := r.URL[len(origin):]
+	if !strings.HasPrefix(target, "/") {
+		target = "/" + target
+	}
 	var options string
 	if strings.ContainsAny(r.URL, "[]{}") {
 		options += " --globoff"

@@ -68,7 +68,7 @@ func (f Format) Write(w io.Writer, records iter.Seq2[*record.Record, error], opt
 	for r, err := range records {
 		var text []byte
 		if err == nil {
-			text, err = f.write(r, options)
+			text, err = f.write(withWebURL(r, f.Runnable), options)
 		}
 		if err == nil {
 			_, err = w.Write(append([]byte(before), text...))
@@ -99,7 +99,7 @@ func atOffset(data []byte, offset int, err error) error {
 
 var (
 	leadingComments = regexp.MustCompile(`^(\s+|(#|//)[^\r\n]*)*`)
-	requestLine     = regexp.MustCompile(`^[!#$%&'*+.^_|~\w-]+ +(/|\*|https?://)\S*( +HTTP/[\d.]+)?[ \t]*(\r|\n|$)`)
+	requestLine     = regexp.MustCompile(`^[!#$%&'*+.^_|~\x60\w-]+ +(/|\*|(?i:https?)://)\S*( +HTTP/[\d.]+)?[ \t]*(\r|\n|$)`)
 	shellCommand    = regexp.MustCompile(`(^|[\s|/])(curl|https?)(\.exe)?\s`)
 )
 
@@ -117,7 +117,7 @@ func Read(data []byte) ([]*record.Record, error) {
 	case len(start) == 0:
 	case start[0] == '{' || start[0] == '[':
 		records, err = readJSON(data, len(data)-len(start))
-	case !isCommand && requestLine.Match(start[:min(len(start), 512<<10)]):
+	case !isCommand && startsRequest(start):
 		records, err = readRaw(data)
 	case shellCommand.Match(start):
 		records, err = readShell(data)
@@ -151,8 +151,8 @@ func complete(r *capture.Request) error {
 	if strings.HasPrefix(r.URL, "/") || r.URL == "*" {
 		r.URL = capture.PublicOrigin(r.Headers, "localhost") + r.Target()
 	}
-	scheme, host, _ := strings.Cut(strings.ToLower(r.Origin()), "://")
-	if scheme != "http" && scheme != "https" || host == "" {
+	scheme, host, _ := strings.Cut(r.Origin(), "://")
+	if !isWebScheme(scheme) || host == "" {
 		return fmt.Errorf("the URL %.80q does not start with http:// or https:// and a host", r.URL)
 	}
 	if strings.ContainsFunc(r.URL+r.Mount, func(c rune) bool { return c <= ' ' || c == 0x7f }) {

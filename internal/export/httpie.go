@@ -1,6 +1,8 @@
 package export
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/hookeye/hookeye/capture"
@@ -8,12 +10,31 @@ import (
 	"github.com/hookeye/hookeye/internal/record"
 )
 
+var (
+	// HTTPie takes a method that is not all letters for an option or the URL, and sends any in capitals.
+	httpieMethod = regexp.MustCompile(`^[A-Z]+$`)
+	// It drops a backslash before one of its separators, and nothing escapes that.
+	httpieEscape = regexp.MustCompile(`\\[:;=@]`)
+)
+
+func httpieCanSend(r *capture.Request, headers capture.Headers) bool {
+	return httpieMethod.MatchString(r.Method) && typeable(r.URL) && !strings.Contains(r.URL, "#") &&
+		!slices.ContainsFunc(headers, func(h capture.Header) bool {
+			return !typeable(h.Value) || httpieEscape.MatchString(h.Value) || strings.TrimSpace(h.Value) != h.Value
+		})
+}
+
 func writeHTTPie(r *record.Record, options Options) ([]byte, error) {
+	headers := commandHeaders(&r.Request)
+	if !httpieCanSend(&r.Request, headers) {
+		command, err := writeCurl(r, options)
+		return append([]byte("# HTTPie cannot send this request as it came, so this is curl.\n"), command...), err
+	}
 	first, body := "http", string(r.Body)
 	switch {
 	case body == "":
 		first += " --ignore-stdin"
-	case typeable(body) && !strings.ContainsFunc(body, func(c rune) bool { return c > '~' }):
+	case typeable(body) && !strings.ContainsFunc(body, func(c rune) bool { return c > '~' }) && body != "--": // its parser drops a --
 		first += " --ignore-stdin --raw=" + word(body)
 	default:
 		first = printf(body) + " | http"
@@ -24,8 +45,11 @@ func writeHTTPie(r *record.Record, options Options) ([]byte, error) {
 	if dotSegment.MatchString(r.Path()) {
 		first += " --path-as-is"
 	}
+	if slices.ContainsFunc(headers, func(h capture.Header) bool { return strings.HasPrefix(h.Name, "-") }) {
+		first += " --"
+	}
 	lines := []string{first, word(r.Method) + " " + word(r.URL)}
-	for _, h := range commandHeaders(&r.Request) {
+	for _, h := range headers {
 		switch {
 		case h.Value == "":
 			lines = append(lines, word(h.Name+";"))
@@ -38,7 +62,7 @@ func writeHTTPie(r *record.Record, options Options) ([]byte, error) {
 	}
 	var unwanted []string
 	for _, own := range []string{"Accept", "Accept-Encoding", "User-Agent", "Content-Type"} {
-		if !r.Headers.Has(own) {
+		if !headers.Has(own) {
 			unwanted = append(unwanted, own+":")
 		}
 	}
@@ -52,7 +76,11 @@ func writeHTTPie(r *record.Record, options Options) ([]byte, error) {
 func readHTTPie(args []string, stdin []byte) (*capture.Request, error) {
 	r := &capture.Request{Body: stdin}
 	var words []string
-	for _, arg := range args {
+	for i, arg := range args {
+		if arg == "--" {
+			words = append(words, args[i+1:]...)
+			break
+		}
 		if body, ok := strings.CutPrefix(arg, "--raw="); ok {
 			r.Body = []byte(body)
 		} else if len(words) > 0 || !strings.HasPrefix(arg, "-") {

@@ -25,6 +25,9 @@ func writeRaw(r *record.Record, _ Options) ([]byte, error) {
 		headers = headers.With("Content-Length", strconv.Itoa(len(r.Body)))
 	}
 	head := headers.AppendTo([]byte(r.Method + " " + r.URL + " HTTP/1.1\r\n"))
+	if needsVerbatimMark(r.Method, headers, len(head)) {
+		head = append([]byte(verbatimMark), head...)
+	}
 	return append(append(head, "\r\n"...), r.Body...), nil
 }
 
@@ -38,7 +41,12 @@ func readRaw(data []byte) ([]*record.Record, error) {
 	var records []*record.Record
 	for rest := skipComments(data); len(rest) > 0; rest = skipComments(rest) {
 		offset := len(data) - len(rest)
-		r, afterHead, err := readRequestHead(rest)
+		readHead := readRequestHead
+		head, marked := cutVerbatimMark(rest)
+		if marked {
+			readHead = readVerbatimHead
+		}
+		r, afterHead, err := readHead(head)
 		if err == nil {
 			r.Body, rest, err = readRawBody(r.Headers, afterHead)
 		}
@@ -53,8 +61,18 @@ func readRaw(data []byte) ([]*record.Record, error) {
 	return records, nil
 }
 
+// skipComments stops at a verbatim mark.
 func skipComments(data []byte) []byte {
-	return data[len(leadingComments.Find(data[:min(len(data), 64<<10)])):]
+	comments := leadingComments.Find(data[:min(len(data), 64<<10)])
+	if mark := verbatimLine.FindIndex(comments); mark != nil {
+		return data[mark[0]:]
+	}
+	return data[len(comments):]
+}
+
+func startsRequest(data []byte) bool {
+	_, marked := cutVerbatimMark(data)
+	return marked || requestLine.Match(data[:min(len(data), 512<<10)])
 }
 
 // readRequestHead reads a request line and headers, and returns what follows their empty line.
@@ -89,7 +107,7 @@ func readRawBody(headers capture.Headers, data []byte) (body, rest []byte, err e
 	}
 	endsEntry := func(rest []byte) bool {
 		next := skipComments(rest)
-		return len(next) == 0 || requestLine.Match(next[:min(len(next), 512<<10)])
+		return len(next) == 0 || startsRequest(next)
 	}
 	length, lengthErr := strconv.Atoi(headers.Get("Content-Length"))
 	declared := headers.Has("Content-Length")

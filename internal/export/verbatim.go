@@ -1,0 +1,58 @@
+package export
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+)
+
+// verbatimMark stands before a head in a .http file whose lines would otherwise
+// be read as a comment, a separator or a command, or be refused for their size.
+const verbatimMark = "# @verbatim\r\n"
+
+var (
+	verbatimLine = regexp.MustCompile(`(?m)^# @verbatim\r?\n`)
+	usualMethod  = regexp.MustCompile(`^[A-Z][A-Z-]*$`)
+)
+
+func needsVerbatimMark(method string, headers capture.Headers, headSize int) bool {
+	const usualHeadSize, usualHeaders = 32 << 10, 100
+	return !usualMethod.MatchString(method) || headSize > usualHeadSize || len(headers) > usualHeaders ||
+		slices.ContainsFunc(headers, func(h capture.Header) bool { return strings.HasPrefix(h.Name, "###") })
+}
+
+// cutVerbatimMark returns what follows the mark, if data starts with it.
+func cutVerbatimMark(data []byte) (rest []byte, marked bool) {
+	at := verbatimLine.FindIndex(data[:min(len(data), len(verbatimMark))])
+	if at == nil || at[0] > 0 {
+		return data, false
+	}
+	return data[at[1]:], true
+}
+
+// readVerbatimHead is readRequestHead for a head in which every line is data.
+func readVerbatimHead(data []byte) (r *capture.Request, rest []byte, err error) {
+	nextLine := func() string {
+		var line []byte
+		line, data, _ = bytes.Cut(data, lf)
+		return strings.TrimSuffix(string(line), "\r")
+	}
+	first := nextLine()
+	words := strings.Split(first, " ")
+	if len(words) != 3 {
+		return nil, nil, fmt.Errorf("%.60q is not a request line such as POST /hook HTTP/1.1", first)
+	}
+	r = &capture.Request{Method: words[0], URL: words[1]}
+	for line := nextLine(); line != ""; line = nextLine() {
+		header, err := capture.ParseHeader(line)
+		if err != nil {
+			return nil, nil, err
+		}
+		r.Headers = append(r.Headers, header)
+	}
+	return r, data, complete(r)
+}
