@@ -27,7 +27,7 @@ func (a *app) checkCommand() *cobra.Command {
 			case err != nil:
 				return err
 			case asJSON:
-				err = a.printJSON(safe.JSON(result))
+				err = a.reportJSON(safe.JSON(result))
 			default:
 				a.printLines(report.Check(result))
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/internal/store"
 )
 
@@ -16,6 +17,7 @@ const (
 	// Past this, the printer keeps only ids and reads the records back when its reader catches up.
 	maxBacklogBytes = 8 << 20
 	maxStatusLines  = 1000
+	maxNoticeSize   = 2 << 10
 	// Under load, lines are written in bursts rather than with a system call each.
 	printInterval = 5 * time.Millisecond
 	lastPrintWait = 2 * time.Second
@@ -121,11 +123,20 @@ func (p *printer) add(change func()) {
 func (p *printer) Answered(r *record.Record) {
 	p.add(func() {
 		next := pending{id: r.ID}
-		if size := len(r.Body) + len(r.Answer.Body) + 1<<10; p.backlogBytes+size <= maxBacklogBytes {
+		if size := sizeOf(r); p.backlogBytes+size <= maxBacklogBytes {
 			next.record, p.backlogBytes = r, p.backlogBytes+size
 		}
 		p.backlog = append(p.backlog, next)
 	})
+}
+
+// sizeOf is roughly the memory that a record holds.
+func sizeOf(r *record.Record) int {
+	size := len(r.Method) + len(r.URL) + len(r.Body) + max(len(r.Answer.Body), len(r.LastAttempt().Body)) + 1<<10
+	for _, h := range r.Headers {
+		size += len(h.Name) + len(h.Value) + 32
+	}
+	return size
 }
 
 func (p *printer) AnsweredLate(id int64, attempt record.Attempt) {
@@ -134,6 +145,7 @@ func (p *printer) AnsweredLate(id int64, attempt record.Attempt) {
 }
 
 func (p *printer) Notice(n inbox.Notice) {
+	n.Text = safe.Shorten(n.Text, maxNoticeSize)
 	if n.Warning {
 		n.Text = "warning: " + n.Text
 	}

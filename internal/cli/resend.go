@@ -95,11 +95,12 @@ func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	} else if attempt.Note != "" {
 		what += " (" + attempt.Note + ")"
 	}
+	defer a.out.Flush() // a failure is reported at the end, and must not stop a batch half way
 	if asJSON {
-		return cmp.Or(a.printJSON(r.JSON()), a.out.Flush())
+		return a.reportJSON(r.JSON())
 	}
 	if outcome, _ := report.Outcome(attempt); attempt.Error == "" {
 		a.printf("%s to %s: %s", what, a.inbox.MaskURL(r.Provider, attempt.URL), outcome)
 	}
-	return a.out.Flush()
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -43,7 +44,7 @@ type app struct {
 
 // Main runs hookeye and returns its exit code. version may be empty.
 func Main(version string, args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	// A closed pipe then shows as an error, and the listener can still shut down in order.
@@ -59,11 +60,12 @@ func Main(version string, args []string) int {
 	if errors.Is(err, errAbandoned) {
 		return exitYes
 	}
-	if flushErr := a.out.Flush(); err == nil {
+	flushErr := a.out.Flush()
+	if flushErr != nil && !errors.Is(flushErr, errReaderGone) && (err == nil || errors.Is(err, errNo)) {
 		err = flushErr
 	}
 	switch {
-	case err == nil, isClosedPipe(err):
+	case err == nil, errors.Is(err, errReaderGone):
 		return exitYes
 	case errors.Is(err, errNo):
 		return exitNo
@@ -72,6 +74,12 @@ func Main(version string, args []string) int {
 	}
 	a.status("hookeye: %v", err)
 	return exitCannot
+}
+
+// stopSignals leaves out those that hookeye was started to ignore, as by nohup:
+// asking for one would undo that.
+func stopSignals() []os.Signal {
+	return append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
 }
 
 func versionOf(stamped string) string {

@@ -28,9 +28,23 @@ type streams struct {
 
 func standardStreams() streams {
 	return streams{
-		in: os.Stdin, out: bufio.NewWriterSize(os.Stdout, 64<<10), err: os.Stderr,
+		in: os.Stdin, out: bufio.NewWriterSize(output{os.Stdout}, 64<<10), err: os.Stderr,
 		inIsTerm: term.IsTerminal(int(os.Stdin.Fd())), outIsTerm: term.IsTerminal(int(os.Stdout.Fd())),
 	}
+}
+
+// errReaderGone is what writing to standard output gives once its pipe is
+// closed. A broken connection to the app has the same errno, and is a failure.
+var errReaderGone = errors.New("standard output is closed")
+
+type output struct{ file *os.File }
+
+func (o output) Write(data []byte) (int, error) {
+	n, err := o.file.Write(data)
+	if isClosedPipe(err) {
+		err = errReaderGone
+	}
+	return n, err
 }
 
 func isClosedPipe(err error) bool {
@@ -73,9 +87,19 @@ func (w escapingWriter) Write(data []byte) (int, error) {
 	return len(data), err
 }
 
+// printJSON fails if out does, which ends a command that has nothing to do but print.
 func (s streams) printJSON(line []byte, err error) error {
 	if err == nil {
 		_, err = s.out.Write(line)
+	}
+	return err
+}
+
+// reportJSON is printJSON for a command that must finish its work, and give
+// its answer as the exit code, whether or not anyone reads.
+func (s streams) reportJSON(line []byte, err error) error {
+	if err == nil {
+		_, _ = s.out.Write(line)
 	}
 	return err
 }

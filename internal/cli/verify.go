@@ -60,7 +60,7 @@ func (a *app) printVerdicts(records []*record.Record, asJSON bool) (outcome erro
 			outcome = errNo
 		}
 		if asJSON {
-			if err := a.printJSON(r.JSON()); err != nil {
+			if err := a.reportJSON(r.JSON()); err != nil {
 				return err
 			}
 			continue
