@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -59,13 +58,14 @@ func (m *model) resendAll() tea.Cmd {
 		filter, _ = store.ParseFilter("app:missed")
 	}
 	return background(func() step {
-		ids, err := m.listener.History.IDs(m.ctx, store.Query{Filter: filter})
-		ids = slices.DeleteFunc(ids, m.listener.Waiting)
+		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: filter})
 		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, inbox.Resend{}) }) }
 		return func() tea.Cmd {
 			switch {
 			case err != nil:
 				return m.fail(err)
+			case len(ids) == 0 && len(waiting) > 0:
+				return m.say("nothing to resend: the app is still handling %s", english.Plural(len(waiting), "request", ""))
 			case len(ids) == 0:
 				return m.say("the app has missed nothing; set a filter with / to resend others together")
 			case filtered:

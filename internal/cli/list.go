@@ -29,7 +29,7 @@ func (a *app) listCommand() *cobra.Command {
 			if limit < 0 {
 				return hint.New("--limit is negative", "give the number of newest requests to keep")
 			}
-			ids, err := a.match(ctx, strings.Join(args, " "), limit)
+			ids, err := a.match(ctx, selection{filter: strings.Join(args, " ")}, limit)
 			switch {
 			case err != nil:
 				return err

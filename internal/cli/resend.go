@@ -39,12 +39,12 @@ func (a *app) body(ctx context.Context, flags sendFlags) ([]byte, error) {
 
 func (a *app) resendCommand() *cobra.Command {
 	var flags sendFlags
-	var chosen selection
+	chosen := selection{settled: true}
 	var how inbox.Resend
 	cmd := &cobra.Command{
 		Use:               "resend ID...",
 		Short:             "Send stored requests to your app again",
-		Long:              "Send stored requests to your app again, in order.\n\nA timestamped signature that was right is renewed. For all that never reached the app, use --filter app:missed.",
+		Long:              "Send stored requests to your app again, in order.\n\nA timestamped signature that was right is renewed. For all that never reached the app, use --filter app:missed. A filter leaves out what the app is still handling.",
 		ValidArgsFunction: completeID,
 		RunE: a.withInbox(func(ctx context.Context, args []string) error {
 			ids, err := a.choose(ctx, chosen, args)

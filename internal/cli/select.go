@@ -2,9 +2,11 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
 	"github.com/hookeye/hookeye/internal/hint"
@@ -15,6 +17,8 @@ import (
 type selection struct {
 	filter string
 	all    bool
+	// settled leaves out the matches that the app is still handling.
+	settled bool
 }
 
 func (s *selection) addFilterFlag(cmd *cobra.Command) {
@@ -30,7 +34,7 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 	case len(args) == 0 && !filtered && !s.all:
 		return nil, hint.New("no request is named", "give an id, last, or --filter")
 	case len(args) == 0:
-		return a.match(ctx, s.filter, 0)
+		return a.match(ctx, s, 0)
 	}
 	ids := make([]int64, len(args))
 	for i, arg := range args {
@@ -48,15 +52,37 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 }
 
 // match returns the newest limit matches, oldest first. Zero is no limit.
-func (a *app) match(ctx context.Context, text string, limit int) ([]int64, error) {
-	filter, err := store.ParseFilter(text)
+func (a *app) match(ctx context.Context, s selection, limit int) ([]int64, error) {
+	filter, err := store.ParseFilter(s.filter)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := a.inbox.Rejudge(ctx); err != nil {
 		a.status("warning: the history was not verified again: %v", err)
 	}
-	ids, err := a.inbox.History.IDs(ctx, store.Query{Filter: filter, NewestFirst: true, Limit: limit})
+	query := store.Query{Filter: filter, NewestFirst: true, Limit: limit}
+	var ids, waiting []int64
+	if s.settled || filter.OnlyMissed() {
+		ids, waiting, err = a.inbox.MatchSettled(ctx, query)
+	} else {
+		ids, err = a.inbox.History.IDs(ctx, query)
+	}
+	if len(waiting) > 0 {
+		slices.Reverse(waiting)
+		a.status("left out %s, which the app is still handling", nameIDs(waiting))
+	}
 	slices.Reverse(ids)
 	return ids, err
+}
+
+func nameIDs(ids []int64) string {
+	const most = 10
+	var names []string
+	for _, id := range ids[:min(len(ids), most)] {
+		names = append(names, fmt.Sprintf("#%d", id))
+	}
+	if len(ids) > most {
+		names = append(names, fmt.Sprintf("%d more", len(ids)-most))
+	}
+	return english.WordSeries(names, "and")
 }

@@ -124,6 +124,7 @@ func (l *Listener) Start(observer Observer) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	l.stopWorkers = stop
+	l.shareWaitList(ctx)
 	configChanged, err := l.Config().Watch(ctx)
 	if err != nil {
 		l.warn("%v", err)
