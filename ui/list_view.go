@@ -55,13 +55,17 @@ func (m *model) welcome(width int) []row {
 		url = "http://" + m.listener.LocalAddr()
 		advice = "Point a tunnel at it, or start hookeye with --tunnel cloudflared."
 	}
-	var rows []row
-	for _, line := range []report.Line{
+	lines := []report.Line{
 		{}, {Text: "Waiting for requests on", Tone: report.Heading}, {Text: url, Tone: report.Heading}, {Text: advice},
 		{}, {Text: "Try it from another terminal:", Tone: report.Quiet},
 		{Text: "curl " + url + "/hello -d it=works", Tone: report.Good},
 		{}, {Text: "Or quit, and run hookeye demo for a tour.", Tone: report.Quiet},
-	} {
+	}
+	for _, sentence := range m.elsewhere {
+		lines = append(lines, report.Line{}, report.Line{Text: "! " + sentence, Tone: report.Caution})
+	}
+	var rows []row
+	for _, line := range lines {
 		for _, wrapped := range proseRows(line, width) {
 			rows = append(rows, append(row{gap(2)}, wrapped...))
 		}

@@ -29,6 +29,8 @@ type model struct {
 	status        inbox.Status
 	totals        store.Totals
 	target        deliver.Target
+	// elsewhere names the other histories that held requests when this one was found empty.
+	elsewhere []string
 
 	list          list
 	detail        detail
@@ -59,6 +61,8 @@ func newModel(ctx context.Context, listener *inbox.Listener, terminal io.Writer)
 		changed: listener.History.Watch(ctx, otherWritersInterval),
 		list:    list{follow: true, marked: map[int64]bool{}},
 		detail:  detail{wrap: true},
+
+		elsewhere: listener.RequestsElsewhere(ctx),
 	}
 }
 

@@ -1,29 +1,36 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/providers"
 )
 
 func (a *app) learnCommand() *cobra.Command {
-	return &cobra.Command{
+	var save bool
+	cmd := &cobra.Command{
 		Use:               "learn ID --secret NAME=VALUE",
 		Short:             "Work out an unknown sender's signing scheme, and print it as TOML",
-		Example:           "  hookeye learn last --secret acme=s3cret >> hookeye.toml",
+		Example:           "  hookeye learn last --secret acme=s3cret --save",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
-		RunE:              a.learn,
+		RunE:              func(cmd *cobra.Command, args []string) error { return a.learn(cmd.Context(), args[0], save) },
 	}
+	cmd.Flags().BoolVar(&save, "save", false, "add it to the project's hookeye.toml, or outside a project to your own")
+	return cmd
 }
 
-func (a *app) learn(cmd *cobra.Command, args []string) error {
+func (a *app) learn(ctx context.Context, arg string, save bool) error {
 	if len(a.options.Secrets) != 1 {
 		return hint.New("learn needs one secret", "give the sender a name and its secret, as in --secret acme=VALUE")
 	}
@@ -32,11 +39,10 @@ func (a *app) learn(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("--secret: %w", err)
 	}
 	a.options.Secrets = nil // its provider does not exist yet
-	if err := a.open(); err != nil {
+	if err := a.open(ctx); err != nil {
 		return err
 	}
-	ctx := cmd.Context()
-	id, err := a.inbox.ResolveID(ctx, args[0])
+	id, err := a.inbox.ResolveID(ctx, arg)
 	if err != nil {
 		return err
 	}
@@ -48,7 +54,41 @@ func (a *app) learn(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprint(a.out, safe.Text(table))
-	a.status("found the scheme: add it to hookeye.toml, and set %s or pass the same --secret", config.EnvName(secret.Name))
+	next := fmt.Sprintf("set %s or pass the same --secret", config.EnvName(secret.Name))
+	if save {
+		return a.saveTable(table, next)
+	}
+	a.printTable(table)
+	a.status("found the scheme: add it to hookeye.toml, as --save does, and %s", next)
 	return nil
+}
+
+func (a *app) saveTable(table, next string) error {
+	path, err := filepath.Abs(a.inbox.Config().Places.EditedConfig)
+	if err == nil {
+		err = a.inbox.AddProvider(table)
+	}
+	if err != nil {
+		return err
+	}
+	saved, _ := os.Stat(path)
+	if out, _ := os.Stdout.Stat(); !os.SameFile(out, saved) { // or it would be there twice
+		a.printTable(table)
+	}
+	a.status("found the scheme and added it to %s: now %s", path, next)
+	return nil
+}
+
+// printTable expects that standard output may be appending to a config file.
+func (a *app) printTable(table string) {
+	out, err := os.Stdout.Stat()
+	toFile := err == nil && out.Mode().IsRegular()
+	if toFile && out.Size() > 0 {
+		table = "\n" + table // its last line may not be ended
+	}
+	fmt.Fprint(a.out, safe.Text(table))
+	if places := a.inbox.Config().Places; toFile && places.WouldStartProject(out) {
+		a.status("warning: hookeye.toml makes this folder a project, with its own history and config "+
+			"(hint: %s opens the history so far; to keep using it, delete the file and use --save)", inbox.DBFlag(places.History))
+	}
 }

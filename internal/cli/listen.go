@@ -93,6 +93,7 @@ func (a *app) serve(ctx context.Context, listener *inbox.Listener, flags listenF
 		a.status("warning: other machines can reach this address")
 	}
 	if flags.headless || flags.json || !a.inIsTerm || !a.outIsTerm || os.Getenv("TERM") == "dumb" {
+		a.pointToOtherHistories(ctx)
 		return a.serveHeadless(ctx, listener, flags.json)
 	}
 	defer func() {

@@ -134,7 +134,7 @@ func (a *app) load() (err error) {
 }
 
 // open reads the config and opens the history.
-func (a *app) open() error {
+func (a *app) open(ctx context.Context) error {
 	if err := a.load(); err != nil {
 		return err
 	}
@@ -150,7 +150,14 @@ func (a *app) open() error {
 		return err
 	}
 	a.inbox.UseTarget(to)
+	a.pointToOtherHistories(ctx)
 	return nil
+}
+
+func (a *app) pointToOtherHistories(ctx context.Context) {
+	for _, sentence := range a.inbox.RequestsElsewhere(ctx) {
+		a.status("%s", sentence)
+	}
 }
 
 func (a *app) warnOfConfig() {
@@ -162,7 +169,7 @@ func (a *app) warnOfConfig() {
 // withInbox makes a command's function of one that needs the history open.
 func (a *app) withInbox(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		if err := a.open(); err != nil {
+		if err := a.open(cmd.Context()); err != nil {
 			return err
 		}
 		return run(cmd.Context(), args)

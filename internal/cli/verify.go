@@ -33,7 +33,7 @@ func (a *app) verifyCommand() *cobra.Command {
 
 func (a *app) judge(ctx context.Context, arg string) ([]*record.Record, error) {
 	if digits := strings.TrimPrefix(arg, "#"); strings.EqualFold(arg, "last") || digits != "" && strings.Trim(digits, "0123456789") == "" {
-		if err := a.open(); err != nil {
+		if err := a.open(ctx); err != nil {
 			return nil, err
 		}
 		id, err := a.inbox.ResolveID(ctx, arg)

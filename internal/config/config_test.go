@@ -129,7 +129,7 @@ func TestFlagsOverProjectOverUser(t *testing.T) {
 }
 
 func TestEachProjectHasItsOwnHistoryOutsideIt(t *testing.T) {
-	inProject(t, map[string]string{"src/deep/x": "", "nested/hookeye.toml": ""})
+	inProject(t, map[string]string{"src/deep/x": "", "nested/hookeye.toml": "# its own\n"})
 	root, _ := os.Getwd()
 	var histories []string
 	for _, dir := range []string{".", "src/deep", "nested"} {

@@ -10,7 +10,10 @@ import (
 	"github.com/adrg/xdg"
 )
 
-const fileName = "hookeye.toml"
+const (
+	fileName    = "hookeye.toml"
+	historyName = "history.db"
+)
 
 // Places are the files of one project. None of them need exist.
 type Places struct {
@@ -19,49 +22,77 @@ type Places struct {
 	// EditedConfig is the file that a learnt provider is added to.
 	EditedConfig string
 	DotEnv       string
+	// Root is the project's folder, or "" outside any project.
+	Root string
+	// EnclosingHistory and SharedHistory are the histories that would be used
+	// if Root were no project. They are "" outside any project, and with --db.
+	EnclosingHistory, SharedHistory string
 }
 
 func findPlaces(options Options) Places {
 	if options.Sandbox != "" {
 		in := func(name string) string { return filepath.Join(options.Sandbox, name) }
 		return Places{
-			History: cmp.Or(options.DB, in("history.db")), SavedSecrets: in("secrets.toml"),
+			History: cmp.Or(options.DB, in(historyName)), SavedSecrets: in("secrets.toml"),
 			ProjectConfig: in(fileName), EditedConfig: in(fileName), DotEnv: in(".env"),
 		}
 	}
 	xdg.Reload()
-	data := filepath.Join(xdg.DataHome, "hookeye", "shared")
+	shared := filepath.Join(xdg.DataHome, "hookeye", "shared")
 	userConfig := filepath.Join(xdg.ConfigHome, "hookeye", fileName)
 	// A new hookeye.toml anywhere but at the root would start a project, with another history.
-	projectConfig, editedConfig := fileName, userConfig
-	if root := projectRoot(); root != "" {
-		sum := sha256.Sum256([]byte(root))
-		data = filepath.Join(xdg.DataHome, "hookeye", "projects", fmt.Sprintf("%s-%x", filepath.Base(root), sum[:6]))
-		if !exists(fileName) && !exists(".git") {
+	data, projectConfig, editedConfig := shared, fileName, userConfig
+	here := workingFolder()
+	root := projectRoot(here)
+	if root != "" {
+		data = projectData(root)
+		if root != here {
 			projectConfig = filepath.Join(root, fileName)
 		}
 		editedConfig = projectConfig
 	}
-	return Places{
-		History:       cmp.Or(options.DB, filepath.Join(data, "history.db")),
+	places := Places{
+		History:       cmp.Or(options.DB, filepath.Join(data, historyName)),
 		SavedSecrets:  filepath.Join(data, "secrets.toml"),
 		UserConfig:    userConfig,
 		ProjectConfig: projectConfig,
 		EditedConfig:  cmp.Or(options.ConfigFile, editedConfig),
 		DotEnv:        ".env",
+		Root:          root,
 	}
+	if root != "" && options.DB == "" {
+		places.SharedHistory = filepath.Join(shared, historyName)
+		if enclosing := projectRoot(filepath.Dir(root)); enclosing != "" && enclosing != root {
+			places.EnclosingHistory = filepath.Join(projectData(enclosing), historyName)
+		}
+	}
+	return places
 }
 
-// projectRoot returns the nearest folder upward that has hookeye.toml or .git, or "".
-func projectRoot() string {
-	dir, err := os.Getwd()
-	if err != nil {
-		return ""
+// WouldStartProject reports whether file is a hookeye.toml in the working
+// folder that marks no project only because it is empty.
+func (p Places) WouldStartProject(file os.FileInfo) bool {
+	here, err := os.Stat(fileName)
+	return err == nil && os.SameFile(here, file) && p.Root != workingFolder()
+}
+
+func projectData(root string) string {
+	sum := sha256.Sum256([]byte(root))
+	return filepath.Join(xdg.DataHome, "hookeye", "projects", fmt.Sprintf("%s-%x", filepath.Base(root), sum[:6]))
+}
+
+// workingFolder returns "" if there is none.
+func workingFolder() string {
+	dir, _ := os.Getwd()
+	if resolved, err := filepath.EvalSymlinks(dir); err == nil && dir != "" {
+		return resolved
 	}
-	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
-		dir = resolved
-	}
-	for !exists(filepath.Join(dir, fileName)) && !exists(filepath.Join(dir, ".git")) {
+	return dir
+}
+
+// projectRoot returns the nearest project's folder from dir upward, or "".
+func projectRoot(dir string) string {
+	for dir != "" && !isProject(dir) {
 		parent := filepath.Dir(dir)
 		if parent == dir {
 			return ""
@@ -69,6 +100,13 @@ func projectRoot() string {
 		dir = parent
 	}
 	return dir
+}
+
+// isProject passes over an empty hookeye.toml, which the shell makes for
+// ">> hookeye.toml" before hookeye runs. A folder that has data of its own keeps it.
+func isProject(dir string) bool {
+	info, err := os.Stat(filepath.Join(dir, fileName))
+	return exists(filepath.Join(dir, ".git")) || err == nil && (info.Size() > 0 || exists(projectData(dir)))
 }
 
 func exists(path string) bool {

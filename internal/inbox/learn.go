@@ -1,12 +1,19 @@
 package inbox
 
 import (
+	"bytes"
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/pelletier/go-toml/v2"
+
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/textfile"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -19,12 +26,26 @@ func (in *Inbox) Learn(ctx context.Context, id int64, secret providers.Secret) (
 	return providers.Learn(&r.Request, secret)
 }
 
-// AddProvider appends a [[provider]] table to the config file and puts it in force.
+// AddProvider appends a [[provider]] table to the config file and puts it in
+// force. After an error the file is as it was.
 func (in *Inbox) AddProvider(table string) error {
 	path := in.Config().Places.EditedConfig
 	before, err := os.ReadFile(path)
-	if err == nil && strings.Contains(string(before), "\x00") {
+	isNew := errors.Is(err, fs.ErrNotExist)
+	if err != nil && !isNew {
+		return err
+	}
+	if bytes.IndexByte(before, 0) >= 0 {
 		return hint.New(path+" is UTF-16, which cannot be appended to", "save it as UTF-8")
+	}
+	if len(before) > 0 {
+		table = "\n" + table
+		if !bytes.HasSuffix(before, []byte("\n")) {
+			table = "\n" + table
+		}
+	}
+	if err := checkAddition(path, string(before)+table); err != nil {
+		return err
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
@@ -33,15 +54,32 @@ func (in *Inbox) AddProvider(table string) error {
 	if err != nil {
 		return err
 	}
-	if len(before) > 0 {
-		table = "\n\n" + table
-	}
 	_, err = file.WriteString(table)
-	if closeErr := file.Close(); err == nil {
-		err = closeErr
+	err = errors.Join(err, file.Close())
+	if err == nil {
+		err = in.reload()
 	}
-	if err != nil {
-		return err
+	switch {
+	case err == nil:
+		return nil
+	case isNew:
+		return errors.Join(err, os.Remove(path))
 	}
-	return in.reload()
+	return errors.Join(err, os.Truncate(path, int64(len(before))))
+}
+
+// checkAddition refuses a config whose last provider breaks it, or is in it already.
+func checkAddition(path, text string) error {
+	var file struct{ Provider []struct{ ID string } }
+	text = textfile.UnixLines(strings.TrimPrefix(text, "\uFEFF"))
+	if toml.Unmarshal([]byte(text), &file) != nil || len(file.Provider) == 0 {
+		return hint.New(path+" would not be valid with a [[provider]] table at its end", "add the provider by hand")
+	}
+	last := len(file.Provider) - 1
+	for _, earlier := range file.Provider[:last] {
+		if strings.EqualFold(earlier.ID, file.Provider[last].ID) {
+			return hint.New(fmt.Sprintf("%s describes %s already", path, earlier.ID), "remove that table, or choose another name")
+		}
+	}
+	return nil
 }

@@ -1,0 +1,39 @@
+package inbox
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/hookeye/hookeye/internal/store"
+)
+
+// RequestsElsewhere says, while this project's history is empty, which
+// histories around it are not. A new hookeye.toml or .git would seem to have lost them.
+func (in *Inbox) RequestsElsewhere(ctx context.Context) []string {
+	totals, err := in.History.Totals(ctx)
+	if err != nil || totals.Captured > 0 {
+		return nil
+	}
+	places := in.Config().Places
+	var sentences []string
+	for _, other := range []struct{ name, path string }{
+		{"the enclosing project's", places.EnclosingHistory}, {"the shared one", places.SharedHistory},
+	} {
+		if count, _ := store.CountAt(ctx, other.path); count > 0 { // one that cannot be read is no help
+			sentences = append(sentences, fmt.Sprintf("this project's history is empty, but %s has %s (hint: %s opens it)",
+				other.name, english.Plural(int(count), "request", ""), DBFlag(other.path)))
+		}
+	}
+	return sentences
+}
+
+// DBFlag returns the flag that opens a history, as it is typed.
+func DBFlag(path string) string {
+	if strings.ContainsAny(path, " '&;()") {
+		return `--db "` + path + `"`
+	}
+	return "--db " + path
+}
