@@ -26,10 +26,13 @@ func (s *scheme) signedParts(v *view) []source {
 		}
 	}
 	// Several signatures of one whole body are how senders rotate a secret.
-	if !s.signsBody() {
-		parts = append(parts, s.Signature)
+	if s.signsBody() {
+		return parts
 	}
-	return parts
+	for _, t := range s.When.tests {
+		parts = append(parts, t.source)
+	}
+	return append(parts, s.Signature)
 }
 
 // ambiguousPart returns a signed part for which an app could read another value

@@ -119,26 +119,26 @@ func (c *Catalog) settleRivalry(d *Delivery, first detectRule, presentHeaders ui
 	}
 }
 
-// excludes reports whether the request has a header that the rule asks not to be there.
-func (r detectRule) excludes(v *view) bool {
-	return slices.ContainsFunc(r.when.tests, func(t test) bool { return t.negated && t.source.kind == "header" && t.passes(v) })
-}
-
 // oneHeaderDecides reports whether, without one of its headers, the request
 // meets the second rule and none of the first provider's.
 func oneHeaderDecides(first, second detectRule, v *view) bool {
-	for _, t := range slices.Concat(first.when.tests, second.when.tests) {
-		if t.source.kind != "header" || !v.Headers.Has(t.source.name) {
+	tests, tried := slices.Concat(first.when.tests, second.when.tests), 0
+	for i, h := range v.Headers {
+		if tried == maxHeadersTried || !slices.ContainsFunc(tests, func(t test) bool { return t.source.kind == "header" && h.Is(t.source.name) }) {
 			continue
 		}
-		without := &view{Message: v.WithHeaders(v.Headers.Without(t.source.name))}
-		stillFirst := slices.ContainsFunc(first.provider.def.Detect, func(when condition) bool { return when.holds(without.as(first.provider)) })
-		if !stillFirst && second.when.holdsDespiteHeaders(without.as(second.provider)) && !second.excludes(without) {
+		tried++
+		without := &view{Message: v.WithHeaders(slices.Concat(v.Headers[:i], v.Headers[i+1:]))}
+		holds := func(when condition) bool { return when.holds(without.as(first.provider)) }
+		if !slices.ContainsFunc(first.provider.def.Detect, holds) && second.when.holds(without.as(second.provider)) {
 			return true
 		}
 	}
 	return false
 }
+
+// No rule names this many headers, so a request with more has repeats, and one header decides nothing.
+const maxHeadersTried = 8
 
 func (c *Catalog) pinned(path string) *Provider {
 	var best *Provider

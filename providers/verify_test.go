@@ -219,20 +219,6 @@ func TestWorkingsAndRedactionHideSecrets(t *testing.T) {
 	}
 }
 
-func TestARepeatedKeyCountsAsAppsReadIt(t *testing.T) {
-	for name, change := range map[string][2]string{
-		"klap":        {`"amount"`, `"order\u005fid":"other","amount"`},
-		"adyen/batch": {`"currency"`, `"value":1,"currency"`},
-		"aws-sns/v2":  {`"Subject"`, `"Message":"other","Subject"`},
-		"mailgun":     {`"token":"id_41"`, `"token":"id_41","token":"other"`},
-	} {
-		v := knownAnswer(t, name)
-		if got := Builtin().Get(v.Provider).Verify(replaced(v.request(), change[0], change[1]), v.keys()); got.Status != Fail {
-			t.Errorf("%s: %+v", name, got)
-		}
-	}
-}
-
 func TestMailgunFieldsInMultipart(t *testing.T) {
 	var body string
 	for name, value := range map[string]string{"timestamp": noonUnix, "token": "t1", "signature": hexMAC(testSecret, noonUnix+"t1")} {

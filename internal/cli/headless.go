@@ -91,7 +91,7 @@ func (p *printer) flush() error {
 			}
 		}
 		if p.asJSON {
-			if err := p.printJSON(r.JSON()); err != nil {
+			if err := p.printJSON(p.inbox.JSON(r)); err != nil {
 				return err
 			}
 			continue

@@ -52,7 +52,7 @@ func (a *app) listRecords(ctx context.Context, ids []int64) error {
 	for _, id := range ids {
 		r, err := a.inbox.Load(ctx, id)
 		if err == nil {
-			err = a.printJSON(r.JSON())
+			err = a.printJSON(a.inbox.JSON(r))
 		}
 		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err

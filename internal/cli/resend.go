@@ -97,7 +97,7 @@ func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	}
 	defer a.out.Flush() // a failure is reported at the end, and must not stop a batch half way
 	if asJSON {
-		return a.reportJSON(r.JSON())
+		return a.reportJSON(a.inbox.JSON(r))
 	}
 	if outcome, _ := report.Outcome(attempt); attempt.Error == "" {
 		a.printf("%s to %s: %s", what, a.inbox.MaskURL(r.Provider, attempt.URL), outcome)

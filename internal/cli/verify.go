@@ -60,7 +60,7 @@ func (a *app) printVerdicts(records []*record.Record, asJSON bool) (outcome erro
 			outcome = errNo
 		}
 		if asJSON {
-			if err := a.reportJSON(r.JSON()); err != nil {
+			if err := a.reportJSON(a.inbox.JSON(r)); err != nil {
 				return err
 			}
 			continue

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -56,6 +57,9 @@ func (in *Inbox) AddProvider(table string) error {
 	}
 	_, err = file.WriteString(table)
 	err = errors.Join(err, file.Close())
+	if err == nil {
+		err = in.Config().KeepTrust(path, before, append(slices.Clip(before), table...))
+	}
 	if err == nil {
 		err = in.reload()
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/message"
 )
 
 // Side is one of two requests to compare.
@@ -73,7 +74,7 @@ func (d *Doc) canonical() string {
 			token := sorted[:1]
 			switch sorted[0] {
 			case '"':
-				token = sorted[:stringEnd(sorted)]
+				token = sorted[:message.JSONTokenSize(sorted)]
 			case '.':
 				token = sorted[:len(sorted)-len(bytes.TrimLeft(sorted[1:], "0123456789"))]
 			}

@@ -9,6 +9,8 @@ import (
 	"sort"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/hookeye/hookeye/internal/message"
 )
 
 // Syntax says how a document's lines can be coloured.
@@ -134,7 +136,7 @@ func Text(text []byte, syntax Syntax) *Doc {
 
 // Raw returns a head and then a body as it was sent: as text, or as hex if it is binary.
 func Raw(head string, body []byte) *Doc {
-	switch binary := isBinary(body); {
+	switch binary := message.IsBinary(body); {
 	case !binary && head == "":
 		return Text(body, Plain) // without a copy
 	case !binary:
@@ -143,16 +145,6 @@ func Raw(head string, body []byte) *Doc {
 	d := Text([]byte(head), Plain)
 	d.Kind, d.binary = "binary", body
 	return d
-}
-
-func isBinary(data []byte) bool {
-	sample, odd := data[:min(len(data), 4<<10)], 0
-	for _, r := range string(sample) {
-		if r == utf8.RuneError || r < ' ' && !strings.ContainsRune("\t\r\n\x1b\a", r) {
-			odd++
-		}
-	}
-	return bytes.IndexByte(sample, 0) >= 0 || odd*5 > len(sample)
 }
 
 func hexLine(data []byte, offset int) string {

@@ -189,6 +189,3 @@ func jsonLines(body []byte) []byte {
 	array[len(array)-1] = ']'
 	return array
 }
-
-// stringEnd returns the offset after the JSON string that text starts with.
-func stringEnd(text []byte) int { return message.JSONTokenSize(text) }

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/hookeye/hookeye/internal/message"
 )
 
 // Block returns the first and last line of the object, array or element that
@@ -63,7 +65,7 @@ func (d *Doc) closes(i int) bool {
 // SplitKey splits a line of JSON into its quoted key, if any, and the rest after ": ".
 func SplitKey(line string) (key, rest string) {
 	if strings.HasPrefix(line, `"`) {
-		if end := stringEnd([]byte(line)); strings.HasPrefix(line[end:], ": ") {
+		if end := message.JSONTokenSize([]byte(line)); strings.HasPrefix(line[end:], ": ") {
 			return line[:end], line[end+2:]
 		}
 	}

@@ -226,3 +226,11 @@ func BenchmarkDecode10MB(b *testing.B) {
 		Decode(nil, body)
 	}
 }
+
+func TestXMLInStringsHasOneBudget(t *testing.T) {
+	xml := strings.Repeat("<e>", 990) + strings.Repeat("t", 1<<20) + strings.Repeat("</e>", 990)
+	d := decode("", `["`+strings.Repeat(xml+`","`, 5)+`"]`)
+	if got := query(d, "map(type)"); got != `["object","object","object","string","string","string"]` || len(d.Notes) != 1 {
+		t.Errorf("%.200s %q", got, d.Notes)
+	}
+}
