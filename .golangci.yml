@@ -19,7 +19,7 @@ linters:
     depguard:
       rules:
         charm-stays-in-ui:
-          files: ["!**/ui/**", "!$test", "!**/internal/termtest/**"]
+          files: ["!**/ui/**", "!$test", "!**/internal/testutil/termtest/**"]
           deny:
             - pkg: github.com/charmbracelet
               desc: only ui draws

@@ -12,8 +12,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookeye/hookeye/internal/doctest"
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/doctest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 func TestKeysPageIsCurrent(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/hookeye/hookeye/internal/config"
-	"github.com/hookeye/hookeye/internal/doctest"
+	"github.com/hookeye/hookeye/internal/testutil/doctest"
 	"github.com/hookeye/hookeye/providers"
 )
 

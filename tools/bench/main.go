@@ -1,7 +1,7 @@
 // Bench measures hookeye against its performance targets, on loopback, and
 // prints a Markdown table. Run it on Linux from the project's root:
 //
-//	go run ./internal/bench
+//	go run ./tools/bench
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 const (

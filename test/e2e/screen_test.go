@@ -18,7 +18,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/hookeye/hookeye/capture"
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 const (

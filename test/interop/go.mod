@@ -1,5 +1,5 @@
 // A module of its own, so that these SDKs stay out of the product's go.mod.
-module github.com/hookeye/hookeye/internal/interop
+module github.com/hookeye/hookeye/test/interop
 
 go 1.26.0
 

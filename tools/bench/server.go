@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 // server is a process under measurement.

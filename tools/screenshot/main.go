@@ -1,6 +1,6 @@
 // Screenshot runs the real demo on a pty and writes its screen as the README's picture:
 //
-//	go run ./internal/screenshot > docs/demo.svg
+//	go run ./tools/screenshot > docs/demo.svg
 package main
 
 import (
@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 const (

@@ -22,7 +22,7 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/safe"
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 	"github.com/hookeye/hookeye/providers"
 )
 

@@ -25,7 +25,7 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/cli"
 	"github.com/hookeye/hookeye/internal/record"
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
 // patience only bounds a test that has failed already.

@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
-	"github.com/hookeye/hookeye/internal/termtest"
+	"github.com/hookeye/hookeye/internal/testutil/termtest"
 	"github.com/hookeye/hookeye/providers"
 )
 
