@@ -51,11 +51,11 @@ func TestRequiredAnswers(t *testing.T) {
 		{"braintree, with a line break", get("/?bt_challenge=" + challenge + "%0A"), 400, "", ""},
 	} {
 		p := Builtin().Detect(c.r, keyring(""))
-		keys := keyring(p.ID(), signingSecrets(p)...)
+		secret := signingSecrets(p)[0]
 		if p.ID() == "braintree" {
-			keys = keyring("braintree", "integration_private_key")
+			secret = "integration_private_key"
 		}
-		keys.secrets = append(keys.secrets, Secret{Name: "meta.verify-token", Value: "mine"}, Secret{Name: "braintree.public-key", Value: "pub"})
+		keys := NewKeyring([]Secret{{Name: p.ID(), Value: secret}, {Name: "meta.verify-token", Value: "mine"}, {Name: "braintree.public-key", Value: "pub"}}, nil)
 		got := p.Duty(c.r, p.Verify(c.r, keys), keys).Response
 		if got.Status != c.status || got.Headers.Get("Content-Type") != c.contentType || string(got.Body) != c.body ||
 			c.body != "" && got.Headers.Get("X-Content-Type-Options") != "nosniff" {

@@ -3,12 +3,15 @@ package providers
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
-	msg "github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/providers/internal/engine"
 
 	"github.com/hookeye/hookeye/capture"
 )
@@ -18,23 +21,30 @@ func TestEverySampleIsRecognisedAndVerifies(t *testing.T) {
 	if len(all) != 49 {
 		t.Errorf("there are %d providers, want 49", len(all))
 	}
-	backwards := slices.Clone(all)
-	slices.Reverse(backwards)
+	reversed := fstest.MapFS{}
+	for i, p := range all {
+		text, _ := catalogFiles.ReadFile("catalog/" + p.ID() + ".toml")
+		reversed[fmt.Sprint(999-i)] = &fstest.MapFile{Data: text}
+	}
+	backwards, err := engine.Load(reversed, "*")
+	if err != nil {
+		t.Fatal(err)
+	}
 	for _, p := range all {
-		for _, s := range p.def.Samples {
+		for _, s := range p.inner.Def.Samples {
 			t.Run(p.ID()+" "+s.Event, func(t *testing.T) {
 				r, keys := sampleOf(t, p, s.Event, noon)
 				if again, _ := sampleOf(t, p, s.Event, noon); !s.Unsigned && bytes.Equal(r.Body, again.Body) {
 					t.Error("two samples have the same body")
 				}
-				if msg.StartsLikeJSON(r.Body) && !json.Valid(r.Body) {
+				if message.StartsLikeJSON(r.Body) && !json.Valid(r.Body) {
 					t.Errorf("the body is not JSON: %s", r.Body)
 				}
 				if !s.Unsigned {
 					r.Headers = r.Headers.Without("User-Agent")
 				}
-				for _, c := range []*Catalog{Builtin(), newCatalog(slices.Clone(backwards))} {
-					if got := c.Detect(r, keys); got != p {
+				for _, c := range []*Catalog{Builtin(), new(Catalog).successor(backwards)} {
+					if got := c.Detect(r, keys); got.ID() != p.ID() {
 						t.Errorf("detected as %s", got.ID())
 					}
 				}
@@ -161,7 +171,7 @@ env = ["CLERK_KEY"]
 			t.Errorf("got %s %+v, want %s %s", p.ID(), p.Verify(want.r, keys), want.provider, want.status)
 		}
 	}
-	if Builtin().Get("acme").Known() || len(Builtin().Get("stripe").def.Paths) > 0 {
+	if Builtin().Get("acme").Known() || len(Builtin().Get("stripe").inner.Def.Paths) > 0 {
 		t.Error("Extend changed the built-in catalog")
 	}
 }

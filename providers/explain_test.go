@@ -55,7 +55,7 @@ func TestBodyCauses(t *testing.T) {
 		{"was Windows-1252", "{\"a\":\"\x99\"}", `{"a":"™"}`, BodyEncoding},
 		{"encoded twice", `{"a":"é"}`, `{"a":"Ã©"}`, BodyEncoding},
 		{"became UTF-16", `{}`, "\xff\xfe{\x00}\x00", BodyEncoding},
-		{"BOM gained", compact, utf8BOM + compact, BodyEncoding},
+		{"BOM gained", compact, "\uFEFF" + compact, BodyEncoding},
 		{"compressed", compact, gzipped(compact), BodyEncoding},
 		{"a value changed", compact, strings.Replace(indented, "88.00", "88.01", 1), Mismatch},
 		{"a large number rounded", `{"id":9007199254740992}`, `{"id":9007199254740993}`, Mismatch},

@@ -350,11 +350,11 @@ func TestOneHeaderDoesNotEscapeASecret(t *testing.T) {
 }
 
 func TestASenderWithAnothersHeadersKeepsItsName(t *testing.T) {
-	r, own := sampleOf(t, Builtin().Get("gitea"), "", noon)
+	r, _ := sampleOf(t, Builtin().Get("gitea"), "", noon)
 	if d := Builtin().Receive(r, keyring("github", "another secret")); d.Provider.ID() != "gitea" || d.Rival != Builtin().Get("github") {
 		t.Errorf("with only GitHub's secret: %s, rival %v", d.Provider.ID(), d.Rival)
 	}
-	both := NewKeyring(append(own.secrets, Secret{Name: "github", Value: "another secret"}), nil)
+	both := NewKeyring([]Secret{{Name: "gitea", Value: testSecret}, {Name: "github", Value: "another secret"}}, nil)
 	if d := Builtin().Receive(r, both); d.Provider.ID() != "gitea" || d.Rival != nil {
 		t.Errorf("with both secrets: %s, rival %v", d.Provider.ID(), d.Rival)
 	}

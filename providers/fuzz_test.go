@@ -2,13 +2,10 @@ package providers
 
 import (
 	"bytes"
-	"encoding/json"
-	"reflect"
 	"testing"
 
-	msg "github.com/hookeye/hookeye/internal/message"
-
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/probe"
 )
 
 // FuzzRequest changes the signature headers and bodies of the known answers.
@@ -32,7 +29,7 @@ func FuzzRequest(f *testing.F) {
 		p.Workings(r, keys)
 		p.Redact(r, r, keys)
 		_, _ = p.Resign(r, r, keys, noon)
-		_, _ = p.tamper(r, keys)
+		_, _ = probe.Tamper(p.inner, r, keys.inner)
 		verdict := p.Verify(r, keys)
 		if p.Duty(r, verdict, keys).Response.Status == 0 || !bytes.Equal(sent, r.Body) {
 			t.Error("no answer, or the body was changed")
@@ -50,7 +47,7 @@ func FuzzDescription(f *testing.F) {
 		f.Add(string(text))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		c, err := newCatalog(nil).Extend("fuzz.toml", text)
+		c, err := new(Catalog).Extend("fuzz.toml", text)
 		if err != nil {
 			return
 		}
@@ -60,24 +57,6 @@ func FuzzDescription(f *testing.F) {
 				if p.Duty(r, p.Explain(t.Context(), r, keys), keys).Response.Status == 0 {
 					t.Error("no answer")
 				}
-			}
-		}
-	})
-}
-
-// FuzzRespelling holds that every respelling means the same, or a match would prove nothing.
-func FuzzRespelling(f *testing.F) {
-	f.Add([]byte(`{"b":[1.50,{"é":"\ud83d\ude00\/\u001B"},[]],"a":-0.0,"1":1e3}`))
-	f.Add([]byte(`["\ud800",{"a":1,"a":2}]`))
-	f.Fuzz(func(t *testing.T, document []byte) {
-		var want any
-		if len(document) > 300 || !msg.StartsLikeJSON(document) || json.Unmarshal(document, &want) != nil {
-			return
-		}
-		for respelled, how := range jsonRespellings(document) {
-			var got any
-			if err := json.Unmarshal(respelled, &got); respelled != nil && (err != nil || !reflect.DeepEqual(got, want)) {
-				t.Fatalf("%s: %s (%v)", how, respelled, err)
 			}
 		}
 	})

@@ -9,9 +9,11 @@ import (
 	"crypto/rsa"
 	"crypto/sha256"
 	"crypto/x509"
+	"encoding/base64"
 	"encoding/hex"
 	"encoding/pem"
 	"flag"
+	"fmt"
 	"os"
 	"strings"
 	"sync"
@@ -19,6 +21,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
 )
 
 func TestMain(m *testing.M) {
@@ -58,12 +61,12 @@ func mac(key, text string) []byte {
 
 func hexMAC(key, text string) string { return hex.EncodeToString(mac(key, text)) }
 
-var privateKeys = sync.OnceValue(func() map[family]string {
+var privateKeys = sync.OnceValue(func() map[crypt.Family]string {
 	rsaKey, _ := rsa.GenerateKey(rand.Reader, 1024)
 	ecKey, _ := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	_, edKey, _ := ed25519.GenerateKey(rand.Reader)
-	keys := map[family]string{}
-	for f, private := range map[family]any{familyRSA: rsaKey, familyECDSA: ecKey, familyEd25519: edKey} {
+	keys := map[crypt.Family]string{}
+	for f, private := range map[crypt.Family]any{crypt.RSA: rsaKey, crypt.ECDSA: ecKey, crypt.Ed25519: edKey} {
 		der, _ := x509.MarshalPKCS8PrivateKey(private)
 		keys[f] = string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}))
 	}
@@ -72,14 +75,14 @@ var privateKeys = sync.OnceValue(func() map[family]string {
 
 // signingSecrets returns secrets with which a provider's samples can be signed.
 func signingSecrets(p *Provider) []string {
-	switch s := p.def.Schemes[0]; {
-	case s.pairsSecretWithKey():
-		return []string{"WEBHOOK-ID", privateKeys()[s.Algorithm.family]}
-	case s.Algorithm.asymmetric():
-		return []string{privateKeys()[s.Algorithm.family]}
-	case s.Key.name == "hex":
+	switch s := p.inner.Def.Schemes[0]; {
+	case s.PairsSecretWithKey():
+		return []string{"WEBHOOK-ID", privateKeys()[s.Algorithm.Family]}
+	case s.Algorithm.Asymmetric():
+		return []string{privateKeys()[s.Algorithm.Family]}
+	case s.Key.Name == "hex":
 		return []string{"00c0ffee00c0ffee00c0ffee00c0ffee"}
-	case s.Key.name == "base64":
+	case s.Key.Name == "base64":
 		return []string{"whsec_c2VjcmV0LW9mLXRoZS1zaG9w"}
 	}
 	return []string{testSecret}
@@ -93,4 +96,10 @@ func sampleOf(t testing.TB, p *Provider, event string, now time.Time) (*capture.
 		t.Fatal(err)
 	}
 	return r, keys
+}
+
+func sha256Hex(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
+
+func unsignedJWS(header, payload string) string {
+	return base64.RawURLEncoding.EncodeToString([]byte(header)) + "." + base64.RawURLEncoding.EncodeToString([]byte(payload)) + "."
 }

@@ -1,9 +1,8 @@
 package providers
 
 import (
-	"fmt"
-	"slices"
-	"strings"
+	"github.com/hookeye/hookeye/providers/internal/answer"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
 // Info describes a provider for people.
@@ -40,16 +39,16 @@ type SecretInfo struct {
 
 // Info returns the provider's description.
 func (p *Provider) Info() Info {
-	d := &p.def
+	d := &p.inner.Def
 	info := Info{
-		ID: d.ID, Name: d.Name, Answer: p.describeAnswer(), Sources: append([]string{}, d.Sources...),
+		ID: d.ID, Name: d.Name, Answer: answer.Describe(p.inner), Sources: append([]string{}, d.Sources...),
 		Schemes: []SchemeInfo{}, Events: []string{}, Unconfirmed: []string{},
 		Secrets: p.Secrets(),
 	}
 	for _, s := range d.Schemes {
-		described := SchemeInfo{Algorithm: s.Algorithm.name, Summary: s.summary(), Uncovered: s.uncovered()}
-		if tolerance := p.tolerance(s); tolerance > 0 {
-			described.Summary += "; at most " + spell(tolerance) + " old"
+		described := SchemeInfo{Algorithm: s.Algorithm.Name, Summary: s.Summary(), Uncovered: s.NotCovered()}
+		if tolerance := p.inner.Tolerance(s); tolerance > 0 {
+			described.Summary += "; at most " + textutil.Duration(tolerance) + " old"
 		}
 		info.Schemes = append(info.Schemes, described)
 	}
@@ -57,39 +56,17 @@ func (p *Provider) Info() Info {
 		info.Events = append(info.Events, s.Event)
 	}
 	for _, unconfirmed := range d.Unconfirmed {
-		info.Unconfirmed = append(info.Unconfirmed, unconfirmed.name)
+		info.Unconfirmed = append(info.Unconfirmed, unconfirmed.Name)
 	}
 	return info
 }
 
 // Secrets describes the signing secret, and then any further credentials.
 func (p *Provider) Secrets() []SecretInfo {
-	d := &p.def
+	d := &p.inner.Def
 	secrets := []SecretInfo{{d.ID, d.SecretHelp, append([]string{}, d.Env...)}}
 	for i, c := range d.Credentials {
-		secrets = append(secrets, SecretInfo{p.credentialName(&d.Credentials[i]), c.Help, append([]string{}, c.Env...)})
+		secrets = append(secrets, SecretInfo{p.inner.CredentialName(&d.Credentials[i]), c.Help, append([]string{}, c.Env...)})
 	}
 	return secrets
-}
-
-func (p *Provider) describeAnswer() string {
-	a := &p.def.Answers[len(p.def.Answers)-1]
-	parts := []string{"status " + spellRanges(p.accepted(a))}
-	for _, n := range a.Needs {
-		parts = append(parts, map[need]string{
-			needSameBody: "the body " + a.Body.text, needSameHeaders: "certain headers", needJSON: "a JSON body",
-			needEmpty: "an empty body", needNoCookies: "no cookies",
-		}[n])
-	}
-	if a.Deadline.Duration > 0 && !p.def.doubts("deadline") {
-		parts = append(parts, "within "+spell(a.Deadline.Duration))
-	}
-	text := strings.Join(parts, ", ")
-	if a.Refuse != 0 {
-		text += fmt.Sprintf("; %d for a bad signature", a.Refuse)
-	}
-	if slices.ContainsFunc(p.def.Answers[:len(p.def.Answers)-1], func(a answer) bool { return len(a.Needs) > 0 }) {
-		text += "; its handshake has an answer of its own"
-	}
-	return text
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
 )
 
 // learnsFrom learns from one delivery, and reports whether the table then verifies a later one.
@@ -20,7 +21,7 @@ func learnsFrom(t *testing.T, first, later *capture.Request, value string) bool 
 	if errors.Is(err, ErrNotLearnt) {
 		return false
 	}
-	c, err := newCatalog(nil).Extend("learnt.toml", table)
+	c, err := new(Catalog).Extend("learnt.toml", table)
 	if err != nil || strings.Contains(table, value) {
 		t.Fatalf("%v in\n%s", err, table)
 	}
@@ -41,7 +42,7 @@ func learnsFrom(t *testing.T, first, later *capture.Request, value string) bool 
 func TestLearnFindsTheCatalogsOwnSchemesAgain(t *testing.T) {
 	var found, missed []string
 	for _, p := range Builtin().All() {
-		if p.def.Schemes[0].Algorithm.family != familyHMAC {
+		if p.inner.Def.Schemes[0].Algorithm.Family != crypt.HMAC {
 			continue
 		}
 		first, _ := sampleOf(t, p, "", noon)

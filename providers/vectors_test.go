@@ -3,14 +3,16 @@ package providers
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
 // vector is a request with the provider and verdict that it must get.
@@ -51,9 +53,6 @@ func keyring(name string, values ...string) *Keyring {
 func readVectors(t testing.TB, path string) []vector {
 	t.Helper()
 	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) && strings.Contains(path, "shared") {
-		t.Skip("the published vectors are not beside this checkout: " + path)
-	}
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,10 +67,17 @@ func readVectors(t testing.TB, path string) []vector {
 	return vectors
 }
 
-const publishedVectors = "../../shared/providers/vectors.jsonl"
+// reference returns the path of a file of vectors that others published, which the project may not hold.
+func reference(t testing.TB, name string) string {
+	folder := os.Getenv("HOOKEYE_SHARED")
+	if folder == "" {
+		t.Skip("HOOKEYE_SHARED does not name a folder with the published vectors")
+	}
+	return filepath.Join(folder, name)
+}
 
 func TestPublishedVectors(t *testing.T) {
-	for _, v := range readVectors(t, publishedVectors) {
+	for _, v := range readVectors(t, reference(t, "providers/vectors.jsonl")) {
 		t.Run(v.Name, func(t *testing.T) {
 			p := Builtin().Detect(v.request(), v.keys())
 			verdict := p.Explain(t.Context(), v.request(), v.keys())
@@ -119,16 +125,16 @@ func replaced(r *capture.Request, old, with string) *capture.Request {
 }
 
 func TestKnownAnswers(t *testing.T) {
-	covered := map[*scheme]bool{}
+	covered := map[*scheme.Scheme]bool{}
 	for _, v := range readVectors(t, knownAnswers) {
 		t.Run(v.Name, func(t *testing.T) {
 			r := v.request()
 			p := Builtin().Detect(r, v.keys())
-			j := p.judge(newView(r), v.keys())
-			if event, _ := p.Identify(r); p.ID() != v.Provider || j.Status != Pass || v.Event != "" && event != v.Event {
+			j := p.inner.Judge(expr.NewView(r), v.keys().inner)
+			if event, _ := p.Identify(r); p.ID() != v.Provider || j.Status != verdict.Pass || v.Event != "" && event != v.Event {
 				t.Fatalf("got %s %q %+v", p.ID(), event, j.Verdict)
 			}
-			covered[j.scheme] = true
+			covered[j.Scheme] = true
 			if weak := strings.Contains(j.Detail, "weak"); weak != (v.Name == "klix/512-bit") {
 				t.Errorf("detail = %q", j.Detail)
 			}
@@ -143,9 +149,9 @@ func TestKnownAnswers(t *testing.T) {
 		})
 	}
 	for _, p := range Builtin().All() {
-		for _, s := range p.def.Schemes {
+		for _, s := range p.inner.Def.Schemes {
 			if !covered[s] {
-				t.Errorf("%s has no known answer for: %s", p.ID(), s.summary())
+				t.Errorf("%s has no known answer for: %s", p.ID(), s.Summary())
 			}
 		}
 	}

@@ -1,15 +1,17 @@
 package providers
 
+import "github.com/hookeye/hookeye/providers/internal/verdict"
+
 // Status is the outcome of a signature check.
 type Status string
 
 // The five outcomes.
 const (
-	Pass      Status = "pass"      // it matches and was fresh on arrival
-	Stale     Status = "stale"     // it matches, but was outside the tolerance on arrival
-	Fail      Status = "fail"      // it is wrong, malformed, or missing though due
-	Unchecked Status = "unchecked" // there is a signature but no way to judge it
-	Unsigned  Status = "unsigned"  // there is none and none is due
+	Pass      = Status(verdict.Pass)      // it matches and was fresh on arrival
+	Stale     = Status(verdict.Stale)     // it matches, but was outside the tolerance on arrival
+	Fail      = Status(verdict.Fail)      // it is wrong, malformed, or missing though due
+	Unchecked = Status(verdict.Unchecked) // there is a signature but no way to judge it
+	Unsigned  = Status(verdict.Unsigned)  // there is none and none is due
 )
 
 // Cause says why a verdict is Fail or Unchecked.
@@ -17,26 +19,26 @@ type Cause string
 
 // Causes of Unchecked.
 const (
-	NoSecret      Cause = "no-secret"
-	UnknownScheme Cause = "unknown-scheme"
-	NoCertificate Cause = "no-certificate"
+	NoSecret      = Cause(verdict.NoSecret)
+	UnknownScheme = Cause(verdict.UnknownScheme)
+	NoCertificate = Cause(verdict.NoCertificate)
 )
 
 // Causes of Fail. From SecretDamaged to SchemeDiffers they are proven: the
 // signature was recomputed under that change and matched.
 const (
-	SignatureMissing   Cause = "signature-missing"
-	SignatureMalformed Cause = "signature-malformed"
-	CredentialMismatch Cause = "credential-mismatch"
-	SecretDamaged      Cause = "secret-damaged"
-	SecretMisplaced    Cause = "secret-misplaced"
-	BodyReformatted    Cause = "body-reformatted"
-	BodyLineEndings    Cause = "body-line-endings"
-	BodyEncoding       Cause = "body-encoding"
-	URLDiffers         Cause = "url-differs"
-	SchemeDiffers      Cause = "scheme-differs"
-	SecretWrongKind    Cause = "secret-wrong-kind"
-	Mismatch           Cause = "mismatch"
+	SignatureMissing   = Cause(verdict.SignatureMissing)
+	SignatureMalformed = Cause(verdict.SignatureMalformed)
+	CredentialMismatch = Cause(verdict.CredentialMismatch)
+	SecretDamaged      = Cause(verdict.SecretDamaged)
+	SecretMisplaced    = Cause(verdict.SecretMisplaced)
+	BodyReformatted    = Cause(verdict.BodyReformatted)
+	BodyLineEndings    = Cause(verdict.BodyLineEndings)
+	BodyEncoding       = Cause(verdict.BodyEncoding)
+	URLDiffers         = Cause(verdict.URLDiffers)
+	SchemeDiffers      = Cause(verdict.SchemeDiffers)
+	SecretWrongKind    = Cause(verdict.SecretWrongKind)
+	Mismatch           = Cause(verdict.Mismatch)
 )
 
 // Verdict is the judgement of one request's signature. It never holds a secret
@@ -54,10 +56,21 @@ type Verdict struct {
 
 // Matched reports whether the signature was right, however old.
 func (v Verdict) Matched() bool {
-	return v.Status == Pass || v.Status == Stale
+	return v.unwrap().Matched()
 }
 
 // Unexplained reports whether this is a failure whose cause is still to be found.
 func (v Verdict) Unexplained() bool {
-	return v.Status == Fail && v.Cause == ""
+	return v.unwrap().Unexplained()
+}
+
+func wrapVerdict(v verdict.Verdict) Verdict {
+	return Verdict{Status(v.Status), Cause(v.Cause), v.Detail, v.Fix, v.SecretSource}
+}
+
+func (v Verdict) unwrap() verdict.Verdict {
+	return verdict.Verdict{
+		Status: verdict.Status(v.Status), Cause: verdict.Cause(v.Cause),
+		Detail: v.Detail, Fix: v.Fix, SecretSource: v.SecretSource,
+	}
 }

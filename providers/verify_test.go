@@ -8,8 +8,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tidwall/sjson"
+
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/mask"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/probe"
 )
 
 func TestAgeIsJudgedAtArrival(t *testing.T) {
@@ -124,7 +128,7 @@ func TestCertificatesComeOnlyFromTheProvider(t *testing.T) {
 	naming := func(v vector, url string) *capture.Request {
 		r := v.request()
 		if r.Headers = r.Headers.With("Paypal-Cert-Url", url); v.Provider == "aws-sns" {
-			_ = setJSON(r, "SigningCertURL", url)
+			r.Body, _ = sjson.SetBytes(r.Body, "SigningCertURL", url)
 		}
 		return r
 	}
@@ -182,7 +186,7 @@ func TestRenewNeverMakesABadRequestGood(t *testing.T) {
 	for _, p := range Builtin().All() {
 		r, keys := sampleOf(t, p, "", noon)
 		renewed, err := p.Renew(r, keys, later)
-		if timestamped := len(p.def.Schemes[0].Timestamp) > 0; err != nil || (renewed != r) != timestamped {
+		if timestamped := len(p.inner.Def.Schemes[0].Timestamp) > 0; err != nil || (renewed != r) != timestamped {
 			t.Fatalf("%s: renewed %v, %v", p.ID(), renewed != r, err)
 		}
 		arrived := *renewed
@@ -190,7 +194,7 @@ func TestRenewNeverMakesABadRequestGood(t *testing.T) {
 		if got := p.Verify(&arrived, keys); got.Status != Pass {
 			t.Errorf("%s an hour later: %+v", p.ID(), got)
 		}
-		bad, _ := p.spoil(r, corrupt)
+		bad, _ := probe.ReplaceSignatures(p.inner, r, probe.Corrupt)
 		if renewed, err := p.Renew(bad, keys, later); err == nil && renewed != bad {
 			t.Errorf("%s renewed a bad signature", p.ID())
 		}
@@ -207,7 +211,7 @@ func TestWorkingsAndRedactionHideSecrets(t *testing.T) {
 		}
 		clean := p.Redact(r, r, v.keys())
 		all := clean.URL + string(clean.Headers.AppendTo(clean.Body))
-		for _, signature := range p.judge(newView(r), v.keys()).scheme.claims(newView(r))[0].signatures {
+		for _, signature := range p.inner.Judge(expr.NewView(r), v.keys().inner).Scheme.Claims(expr.NewView(r))[0].Signatures {
 			if strings.Contains(all, signature) {
 				t.Errorf("%s keeps its signature: %s", v.Name, all)
 			}

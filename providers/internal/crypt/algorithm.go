@@ -1,0 +1,129 @@
+package crypt
+
+import (
+	"crypto"
+	"crypto/ecdsa"
+	"crypto/ed25519"
+	"crypto/hmac"
+	_ "crypto/md5" // for crypto.Hash.New
+	"crypto/rand"
+	"crypto/rsa"
+	_ "crypto/sha1"   // for crypto.Hash.New
+	_ "crypto/sha256" // for crypto.Hash.New
+	_ "crypto/sha512" // for crypto.Hash.New
+	"crypto/subtle"
+	"hash"
+	"strings"
+
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+type Family string
+
+const (
+	HMAC      Family = "hmac"
+	PlainHash Family = "hash" // a plain hash of a string that holds the secret
+	RSA       Family = "rsa"
+	ECDSA     Family = "ecdsa"
+	Ed25519   Family = "ed25519"
+	Token     Family = "token" // the secret itself, sent in clear
+)
+
+type Algorithm struct {
+	Name   string
+	Family Family
+	Hash   crypto.Hash
+}
+
+var Algorithms = listAlgorithms()
+
+func listAlgorithms() []Algorithm {
+	var list []Algorithm
+	for _, f := range []Family{HMAC, PlainHash, RSA, ECDSA} {
+		for _, h := range []crypto.Hash{crypto.SHA256, crypto.SHA1, crypto.SHA512, crypto.SHA384, crypto.SHA224, crypto.MD5} {
+			name := strings.ToLower(strings.ReplaceAll(h.String(), "-", ""))
+			if f != PlainHash {
+				name = string(f) + "-" + name
+			}
+			if f == HMAC || f == PlainHash || h != crypto.MD5 && h != crypto.SHA224 {
+				list = append(list, Algorithm{name, f, h})
+			}
+		}
+	}
+	return append(list, Algorithm{Name: "ed25519", Family: Ed25519}, Algorithm{Name: "token", Family: Token})
+}
+
+func (a *Algorithm) UnmarshalText(text []byte) (err error) {
+	*a, err = textutil.Pick("algorithm", text, Algorithms, func(a Algorithm) string { return a.Name })
+	return err
+}
+
+func (a Algorithm) String() string {
+	switch a.Family {
+	case Ed25519:
+		return "Ed25519"
+	case Token:
+		return "a token in clear"
+	case PlainHash:
+		return "plain " + a.Hash.String()
+	}
+	return strings.ToUpper(a.Name)
+}
+
+func (a Algorithm) Asymmetric() bool {
+	return a.Family == RSA || a.Family == ECDSA || a.Family == Ed25519
+}
+
+// Fits reports whether a signature of this many bytes could be of this algorithm.
+func (a Algorithm) Fits(size int) bool {
+	switch a.Family {
+	case HMAC, PlainHash:
+		return size == a.Hash.Size()
+	case Ed25519:
+		return size == ed25519.SignatureSize
+	case RSA:
+		return size >= 64
+	}
+	return size > 0
+}
+
+// Digest reduces the message to what a signature is compared with or made from.
+func (a Algorithm) Digest(k Key, m Input) []byte {
+	var h hash.Hash
+	switch a.Family {
+	case Token:
+		return k.Bytes
+	case Ed25519:
+		return m.Join(string(k.Bytes))
+	case HMAC:
+		h = hmac.New(a.Hash.New, k.Bytes)
+	default:
+		h = a.Hash.New()
+	}
+	for _, part := range m {
+		if part == nil {
+			part = k.Bytes
+		}
+		h.Write(part)
+	}
+	return h.Sum(nil)
+}
+
+func (a Algorithm) Matches(k Key, digest, signature []byte) bool {
+	switch public := k.Public.(type) {
+	case *rsa.PublicKey:
+		return rsa.VerifyPKCS1v15(public, a.Hash, digest, signature) == nil
+	case *ecdsa.PublicKey:
+		return ecdsa.VerifyASN1(public, digest, signature)
+	case ed25519.PublicKey:
+		return ed25519.Verify(public, digest, signature)
+	}
+	return !a.Asymmetric() && subtle.ConstantTimeCompare(digest, signature) == 1
+}
+
+func (a Algorithm) Sign(k Key, m Input) ([]byte, error) {
+	if !a.Asymmetric() {
+		return a.Digest(k, m), nil
+	}
+	return k.Private.Sign(rand.Reader, a.Digest(k, m), a.Hash)
+}

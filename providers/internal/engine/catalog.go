@@ -1,0 +1,123 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+// Catalog is a set of providers. It never changes, so it is safe for concurrent use.
+type Catalog struct {
+	providers []*Provider  // by id
+	rules     []detectRule // in the order that they are tried
+}
+
+// Load returns the catalog of the built-in descriptions whose names match pattern.
+func Load(files fs.FS, pattern string) (*Catalog, error) {
+	names, _ := fs.Glob(files, pattern)
+	var providers []*Provider
+	for _, name := range names {
+		text, err := fs.ReadFile(files, name)
+		if err == nil {
+			providers, err = addProviders(providers, name, string(text), false)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return newCatalog(providers), nil
+}
+
+// Extend returns a catalog that also has the [[provider]] tables of this TOML
+// text. A table with a known id replaces the keys that it gives. An error names
+// the file and line.
+func (c *Catalog) Extend(fileName, text string) (*Catalog, error) {
+	providers, err := addProviders(slices.Clone(c.providers), fileName, text, true)
+	if err != nil {
+		return nil, err
+	}
+	return newCatalog(providers), nil
+}
+
+func addProviders(providers []*Provider, fileName, text string, custom bool) ([]*Provider, error) {
+	definitions, err := spec.DecodeFile(fileName, text)
+	if err != nil {
+		return nil, err
+	}
+	for n, def := range definitions {
+		def.ID, def.Like = strings.ToLower(def.ID), strings.ToLower(def.Like)
+		for _, s := range def.Schemes {
+			s.UserDefined = custom
+		}
+		for i := range def.Answers {
+			def.Answers[i].UserDefined = custom
+		}
+		added := &Provider{Def: def, custom: custom}
+		if def.Like != "" {
+			base, err := textutil.Pick("provider", []byte(def.Like), providers, (*Provider).ID)
+			if err != nil {
+				return nil, fmt.Errorf("%s:%d: like: %w", fileName, spec.TableLine(text, "provider", 0, n), err)
+			}
+			inherited := base.Def
+			inherited.Name, inherited.Detect, inherited.Paths, inherited.Env = "", nil, nil, nil
+			added.Def = def.Over(inherited)
+		}
+		if i := slices.IndexFunc(providers, func(p *Provider) bool { return p.Def.ID == def.ID }); i >= 0 {
+			added = &Provider{Def: added.Def.Over(providers[i].Def), custom: providers[i].custom || def.Detect != nil}
+			providers = slices.Delete(providers, i, i+1)
+		}
+		if table, index, err := added.Def.Complete(); err != nil {
+			line := spec.TableLine(text, "provider."+table, spec.TableLine(text, "provider", 0, n), index)
+			return nil, fmt.Errorf("%s:%d: %w", fileName, line, err)
+		}
+		providers = append(providers, added)
+	}
+	return providers, nil
+}
+
+func newCatalog(providers []*Provider) *Catalog {
+	slices.SortFunc(providers, func(a, b *Provider) int { return cmp.Compare(a.Def.ID, b.Def.ID) })
+	for i, base := range providers {
+		var products []string
+		for _, p := range providers {
+			if p.Def.Like == base.Def.ID && p != base && len(p.Def.Paths)+len(p.Def.Detect) == 0 {
+				products = append(products, p.Def.ID)
+			}
+		}
+		if !slices.Equal(products, base.products) {
+			providers[i] = &Provider{Def: base.Def, custom: base.custom, products: products}
+		}
+	}
+	c := &Catalog{providers: providers}
+	for _, p := range providers {
+		for _, when := range p.Def.Detect {
+			c.rules = append(c.rules, detectRule{when, p, when.HeaderBits()})
+		}
+	}
+	// Ties go by id, so the order of files never matters.
+	slices.SortStableFunc(c.rules, func(a, b detectRule) int {
+		return cmp.Or(a.tier()-b.tier(), b.when.Evidence()-a.when.Evidence())
+	})
+	return c
+}
+
+// All returns the providers in order of id.
+func (c *Catalog) All() []*Provider {
+	return slices.Clone(c.providers)
+}
+
+// Get returns the provider with this id, in any letter case. If there is none
+// it returns the unknown provider, never nil.
+func (c *Catalog) Get(id string) *Provider {
+	for _, p := range c.providers {
+		if strings.EqualFold(p.Def.ID, id) {
+			return p
+		}
+	}
+	return Unknown
+}

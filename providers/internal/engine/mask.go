@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/mask"
+	"github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+// A request chooses its own signatures and tokens, so only this many are searched for in other text.
+const maxPrivateValues = 64
+
+// Mask returns the request with the credentials in its URL and headers, and any
+// configured secret in its body, hidden. It reports whether there were any. A
+// body that hides a secret under compression or another character set comes back decoded.
+func (p *Provider) Mask(r *capture.Request, keys *Keyring) (*capture.Request, bool) {
+	hidden := p.hideCredentials(r, keys, mask.Dots)
+	hidden.Body, _ = keys.Masker().Body(r.Headers, r.Body)
+	return hidden, hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers) || !bytes.Equal(hidden.Body, r.Body)
+}
+
+// Redact returns message without the credentials and signatures of request,
+// wherever they stand, so that it can go into a bug report. message is the
+// request itself, or something that may quote it, such as the app's answer. A
+// body that hides any under compression or another character set comes back decoded.
+func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *capture.Request {
+	clean := p.hideCredentials(quoting, keys, mask.Redacted)
+	sent := textutil.Unique(p.privateValues(p.View(request)))
+	private := mask.NewThorough(mask.Redacted, append(keys.values(), sent[:min(len(sent), maxPrivateValues)]...)...)
+	for i, h := range clean.Headers {
+		clean.Headers[i].Value = private.Head(h.Value)
+		if LooksSigned(h) || p.carriesSignature(h) {
+			clean.Headers[i].Value = mask.Redacted
+		}
+	}
+	origin := clean.Origin()
+	clean.URL = origin + private.Head(clean.URL[len(origin):])
+	var decoded bool
+	clean.Body, decoded = private.Body(quoting.Headers, quoting.Body)
+	if decoded {
+		clean.Headers = clean.Headers.Without("Content-Encoding")
+	}
+	return clean
+}
+
+func (p *Provider) privateValues(v *expr.View) []string {
+	var private []string
+	for _, h := range v.Headers {
+		if p.isCredential("header", h.Name) {
+			private = append(private, h.Value[strings.LastIndexByte(h.Value, ' ')+1:])
+		}
+	}
+	// Slack's old verification token, and SNS's, travel in the body.
+	for _, field := range []expr.Part{{Kind: "form", Name: "token"}, {Kind: "json", Name: "token"}, {Kind: "json", Name: "Token"}} {
+		private = append(private, field.All(v)...)
+	}
+	for _, s := range p.Def.Schemes {
+		if s.Present(v) {
+			for _, c := range s.Claims(v) {
+				private = append(private, c.Signatures...)
+			}
+		}
+	}
+	return private
+}
+
+func (p *Provider) hideCredentials(r *capture.Request, keyring *Keyring, with string) *capture.Request {
+	r = r.Clone()
+	for i, h := range r.Headers {
+		if h.Value != "" && (p.isCredential("header", h.Name) || keyring.Hide(h.Value) != h.Value) {
+			r.Headers[i].Value = with
+			// The kind of authentication is no secret, and helps.
+			if kind, _, ok := strings.Cut(h.Value, " "); ok && (kind == "Basic" || kind == "Bearer") {
+				r.Headers[i].Value = kind + " " + with
+			}
+		}
+	}
+	if base, query, ok := strings.Cut(r.URL, "?"); ok {
+		pairs := strings.Split(query, "&")
+		for i, pair := range pairs {
+			if name, value, _ := strings.Cut(pair, "="); value != "" && p.isCredential("query", message.Unescape(name)) {
+				pairs[i] = name + "=" + with
+			}
+		}
+		r.URL = base + "?" + strings.Join(pairs, "&")
+	}
+	origin := r.Origin()
+	r.URL = origin + strings.ReplaceAll(keyring.Hide(r.URL[len(origin):]), mask.Dots, with)
+	return r
+}
+
+func (p *Provider) isCredential(kind, name string) bool {
+	here := func(s expr.Part) bool { return s.Kind == kind && strings.EqualFold(s.Name, name) }
+	for _, s := range p.Def.Schemes {
+		if here(s.Signature) {
+			return s.Algorithm.Family == crypt.Token
+		}
+	}
+	if slices.ContainsFunc(p.Def.Credentials, func(c spec.Credential) bool { return slices.ContainsFunc(c.From, here) }) {
+		return true
+	}
+	name = strings.ToLower(name)
+	return textutil.ContainsAny(name, "secret", "token", "password", "apikey", "api-key", "api_key", "authorization", "cookie") &&
+		!textutil.ContainsAny(name, "idempotency", "digest")
+}
+
+func (p *Provider) carriesSignature(h capture.Header) bool {
+	return slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Signature.Kind == "header" && h.Is(s.Signature.Name) })
+}

@@ -1,0 +1,63 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// Provider is one sender of webhooks.
+type Provider struct {
+	Def    spec.Definition
+	custom bool // the user wrote its detection
+	// products are the ids of those like it that only their secret tells apart. A
+	// request that verifies with none stays this provider's, and fails under theirs.
+	products []string
+}
+
+func (p *Provider) Owns(secret verdict.Secret) bool {
+	return secret.Name == p.Def.ID || slices.Contains(p.products, secret.Name)
+}
+
+// Unknown stands for any sender that no description matches.
+var Unknown = &Provider{Def: spec.Definition{
+	ID: spec.UnknownID, Name: "The sender",
+	Answers: []spec.Answer{{Status: 200, Otherwise: "will probably count this as a failed delivery"}},
+}}
+
+// ID returns the name used in records, flags and filters, such as "stripe".
+func (p *Provider) ID() string { return p.Def.ID }
+
+// Known reports whether this is a described provider rather than "unknown".
+func (p *Provider) Known() bool { return p != Unknown }
+
+// Identify returns the name of the event and the id that its retries share.
+func (p *Provider) Identify(v *expr.View) (event, deliveryID string) {
+	p.Bind(v)
+	return expr.FirstValue(p.Def.Event, v), expr.FirstValue(p.Def.DeliveryID, v)
+}
+
+func (p *Provider) pairsSecretWithKey() bool {
+	return slices.ContainsFunc(p.Def.Schemes, (*scheme.Scheme).PairsSecretWithKey)
+}
+
+func (p *Provider) View(r *capture.Request) *expr.View {
+	return p.Bind(expr.NewView(r))
+}
+
+// Bind makes v this provider's view.
+func (p *Provider) Bind(v *expr.View) *expr.View {
+	return v.Bind(p.Def.ID, p.Def.XMLIn)
+}
+
+// NamedView returns a view whose conditions can also ask for the event's name.
+func (p *Provider) NamedView(v *expr.View) *expr.View {
+	if p.Bind(v).Event == "" {
+		v.Event = expr.FirstValue(p.Def.Event, v)
+	}
+	return v
+}

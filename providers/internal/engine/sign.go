@@ -1,0 +1,118 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// Resign returns edited, which was made from original, signed as of now in the
+// ways that original was and with the secret that verified it, if one did.
+func (p *Provider) Resign(original, edited *capture.Request, keys *Keyring, now time.Time) (*capture.Request, error) {
+	signers, err := p.SignersLike(expr.NewView(original), keys)
+	if err != nil {
+		return nil, err
+	}
+	if len(signers) == 0 {
+		return edited, nil
+	}
+	return scheme.SignAll(edited, signers, now)
+}
+
+// Renew returns the request with a fresh timestamp and signature. It returns r
+// itself if no timestamp is signed. It refuses a signature that is not right
+// under today's secrets, so renewing never makes a bad request good.
+func (p *Provider) Renew(r *capture.Request, keys *Keyring, now time.Time) (*capture.Request, error) {
+	v := expr.NewView(r)
+	timestamped := func(s *scheme.Scheme) bool { _, dated := s.SignedTime(v); return dated && s.Present(v) }
+	if !slices.ContainsFunc(p.Def.Schemes, timestamped) {
+		return r, nil
+	}
+	switch j := p.Judge(v, keys); {
+	case j.Status == verdict.Unchecked:
+		return nil, errors.New("its secret is not known")
+	case !j.Matched():
+		return nil, errors.New("its signature is not right under the secrets in force")
+	}
+	return p.Resign(r, r, keys, now)
+}
+
+// SignersLike returns signers for the signatures that a request carries, or
+// that it ought to carry if it has none.
+func (p *Provider) SignersLike(v *expr.View, keyring *Keyring) ([]scheme.Signer, error) {
+	j := p.JudgeSignature(v, keyring)
+	switch {
+	case !p.Known() && judgeUnknown(v.Request).Status == verdict.Unchecked:
+		return nil, errors.New("its signing scheme is not known")
+	case j.Status == verdict.Unsigned:
+		return nil, nil
+	}
+	schemes := slices.DeleteFunc(slices.Clone(p.Def.Schemes), func(s *scheme.Scheme) bool {
+		if j.Scheme == nil {
+			return !s.When.Holds(v)
+		}
+		return !s.Present(v)
+	})
+	if j.Matched() {
+		if signers, err := p.Signers(schemes, keyring.Only(p, j.Keys[0].Secret)); err == nil {
+			return signers, nil
+		}
+	}
+	return p.Signers(schemes, keyring)
+}
+
+func (p *Provider) Signers(schemes []*scheme.Scheme, keyring *Keyring) ([]scheme.Signer, error) {
+	var signers []scheme.Signer
+	var withheld error
+	for _, s := range schemes {
+		for _, k := range keyring.Keys(p, s) {
+			if s.Algorithm.Asymmetric() && k.Private == nil {
+				continue
+			}
+			if s.Algorithm.Family == crypt.Token {
+				err := keyring.Withheld(p, k.Secret)
+				withheld = cmp.Or(withheld, err)
+				// A signing secret must never also go out in clear as a token.
+				if err != nil || scheme.IsSigningKey(k.Secret, schemes) {
+					continue
+				}
+			}
+			signers = append(signers, scheme.Signer{Scheme: s, Key: k})
+			break
+		}
+	}
+	if len(signers) == 0 && len(schemes) > 0 {
+		return nil, cmp.Or(withheld, p.cannotSign(schemes[0], keyring))
+	}
+	return signers, nil
+}
+
+func (p *Provider) cannotSign(s *scheme.Scheme, keyring *Keyring) error {
+	id := p.Def.ID
+	switch secrets := keyring.SigningSecrets(p); {
+	case s.Algorithm.Asymmetric():
+		also := ""
+		if s.PairsSecretWithKey() {
+			also = fmt.Sprintf(" and your webhook id with --secret %s=VALUE", id)
+		}
+		return fmt.Errorf("%s signs with a private key that only it has; make your own (openssl genpkey %s -out key.pem), give it with --secret %s=@key.pem%s, and have the app trust its public key",
+			p.Def.Name, genpkeyOptions[s.Algorithm.Family], id, also)
+	case len(secrets) > 0:
+		return fmt.Errorf("the %s secret from %s is not %s", p.Def.Name, secrets[0].Source, s.KeyShape())
+	}
+	return fmt.Errorf("no secret is set for %s; give it with --secret %s=VALUE", p.Def.Name, id)
+}
+
+var genpkeyOptions = map[crypt.Family]string{
+	crypt.RSA:     "-algorithm RSA",
+	crypt.ECDSA:   "-algorithm EC -pkeyopt ec_paramgen_curve:P-256",
+	crypt.Ed25519: "-algorithm ED25519",
+}

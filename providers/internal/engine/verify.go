@@ -1,0 +1,204 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// Judgement is a verdict with what it was reached by.
+type Judgement struct {
+	verdict.Verdict
+	Scheme *scheme.Scheme // nil if the request carries no signature
+	Keys   []crypt.Key    // those tried; after a match, only the one that matched
+	// Credential is set when a credential sent in clear, not the signature, failed.
+	Credential *spec.Credential
+}
+
+func (p *Provider) Judge(v *expr.View, keyring *Keyring) Judgement {
+	if !p.Known() {
+		return Judgement{Verdict: judgeUnknown(v.Request)}
+	}
+	return p.withCredentials(p.JudgeSignature(v, keyring), v, keyring)
+}
+
+func (p *Provider) JudgeSignature(v *expr.View, keyring *Keyring) Judgement {
+	schemes := p.schemesToTry(p.Bind(v), keyring)
+	if len(schemes) == 0 {
+		return Judgement{Verdict: p.judgeAbsence(v, keyring)}
+	}
+	var first Judgement
+	for i, s := range schemes {
+		j := p.judgeScheme(s, v, keyring)
+		if j.Matched() {
+			return j
+		}
+		if i == 0 || len(first.Scheme.Signatures(v)) == 0 && len(s.Signatures(v)) > 0 {
+			first = j
+		}
+	}
+	return first
+}
+
+// schemesToTry returns the first scheme that is present and has a key, with
+// those that share its field. A weaker signature beside it, such as GitHub's
+// SHA-1, cannot make up for it.
+func (p *Provider) schemesToTry(v *expr.View, keyring *Keyring) []*scheme.Scheme {
+	var present []*scheme.Scheme
+	for _, s := range p.Def.Schemes {
+		if s.Present(v) {
+			present = append(present, s)
+		}
+	}
+	if len(present) < 2 {
+		return present
+	}
+	chosen := present[max(0, slices.IndexFunc(present, func(s *scheme.Scheme) bool { return len(keyring.Keys(p, s)) > 0 }))]
+	return slices.DeleteFunc(present, func(s *scheme.Scheme) bool { return s.Signature != chosen.Signature })
+}
+
+func (p *Provider) judgeAbsence(v *expr.View, keyring *Keyring) verdict.Verdict {
+	switch {
+	case len(p.Def.Schemes) == 0 || expr.AnyHolds(p.Def.UnsignedIf, p.NamedView(v)):
+		return verdict.Verdict{Status: verdict.Unsigned, Detail: p.Def.Name + " does not sign this call."}
+	case len(keyring.SigningSecrets(p)) == 0:
+		return verdict.Verdict{Status: verdict.Unsigned, Detail: "There is no signature, and no secret is set that would call for one."}
+	}
+	due := p.Def.Schemes[max(0, slices.IndexFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.When.Holds(v) }))]
+	return verdict.Verdict{
+		Status: verdict.Fail,
+		Detail: fmt.Sprintf("A secret is set for %s, but %s is missing.", p.Def.Name, due.Signature.Phrase()),
+		Fix:    "Turn on signing at the provider, and check that nothing on the way drops the signature.",
+	}
+}
+
+func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring) Judgement {
+	j := Judgement{Scheme: s}
+	var obstacle verdict.Verdict
+	if j.Keys, obstacle = p.keysFor(s, v, keyring); len(j.Keys) == 0 {
+		j.Verdict = obstacle
+		return j
+	}
+	claims := s.Claims(v)
+	if result, found := scheme.AmbiguousVerdict(claims); found {
+		j.Verdict = result
+		return j
+	}
+	matched, ok := s.Match(claims, j.Keys)
+	if !ok {
+		j.Verdict = verdict.Verdict{Status: verdict.Fail, Detail: cmp.Or(s.WhyMalformed(claims), "The signature does not match.") + j.Keys[0].Weakness()}
+		return j
+	}
+	j.Keys = []crypt.Key{matched}
+	j.Verdict = p.JudgeAge(s, v)
+	if j.Status == verdict.Pass {
+		j.Detail = "The " + s.Noun() + " matches the " + s.KeyNoun() + " from " + cmp.Or(matched.Secret.Source, "the keyring") + "."
+		if !s.SignsBody() && s.Algorithm.Family != crypt.Token {
+			j.Detail += " It does not cover " + s.NotCovered() + "."
+		}
+	}
+	if j.Matched() {
+		j.SecretSource = matched.Secret.Source
+		j.Detail += matched.Weakness()
+	}
+	return j
+}
+
+// keysFor returns the keys to try, or else the verdict that their lack leads to.
+func (p *Provider) keysFor(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]crypt.Key, verdict.Verdict) {
+	if keys := keyring.Keys(p, s); len(keys) > 0 {
+		return keys, verdict.Verdict{}
+	}
+	secrets := keyring.SigningSecrets(p)
+	noSecret := verdict.Verdict{
+		Status: verdict.Unchecked, Cause: verdict.NoSecret,
+		Detail: fmt.Sprintf("No %s is set for %s.", s.KeyNoun(), p.Def.Name),
+		Fix:    strings.TrimSpace(fmt.Sprintf("Give it with --secret %s=%s. %s", p.Def.ID, s.SecretForm(), p.Def.SecretHelp)),
+	}
+	switch {
+	case s.PairsSecretWithKey() && len(scheme.WithSignedSecrets(crypt.Key{}, secrets)) == 0:
+		noSecret.Detail = fmt.Sprintf("The signature covers a value from your %s settings, and none is set.", p.Def.Name)
+		return nil, noSecret
+	case s.Certificate.URL.Kind != "":
+		return p.fetchKeys(s, v, keyring)
+	case len(secrets) == 0:
+		return nil, noSecret
+	}
+	return nil, verdict.Verdict{Status: verdict.Fail, Detail: fmt.Sprintf("The secret from %s is not %s.", secrets[0].Source, s.KeyShape())}
+}
+
+func (p *Provider) fetchKeys(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]crypt.Key, verdict.Verdict) {
+	result := verdict.Verdict{
+		Status: verdict.Unchecked, Cause: verdict.NoCertificate,
+		Fix: fmt.Sprintf("Save the provider's certificate and give it with --secret %s=@FILE.", p.Def.ID),
+	}
+	url, allowed := s.Certificate.Get(v)
+	if !allowed {
+		result.Detail = fmt.Sprintf("The certificate URL %q is not one of %s's own, so it was not fetched.", textutil.Clip(url, textutil.MaxLabel), p.Def.Name)
+		return nil, result
+	}
+	result.Detail = "No certificate is configured, and none could be fetched."
+	if keyring.fetch == nil {
+		return nil, result
+	}
+	pem, err := keyring.fetch(url)
+	if err != nil {
+		result.Detail = fmt.Sprintf("The certificate could not be fetched: %v.", err)
+		return nil, result
+	}
+	return s.DeriveKeys(append(keyring.SigningSecrets(p), verdict.Secret{Name: p.Def.ID, Value: pem, Source: url})), result
+}
+
+// JudgeAge judges a signature that matches by its timestamp.
+func (p *Provider) JudgeAge(s *scheme.Scheme, v *expr.View) verdict.Verdict {
+	tolerance := p.Tolerance(s)
+	text, present := s.SignedTime(v)
+	if tolerance == 0 || !present {
+		return verdict.Verdict{Status: verdict.Pass}
+	}
+	signedAt, ok := s.TimestampFormat.Parse(text)
+	if !ok {
+		return verdict.Verdict{
+			Status: verdict.Fail, Cause: verdict.SignatureMalformed,
+			Detail: fmt.Sprintf("The digest is right, but the timestamp %q is not in the form %s.", textutil.Clip(text, 40), s.TimestampFormat.Name),
+			Fix:    "Have the sender write the timestamp as " + p.Def.Name + " does.",
+		}
+	}
+	arrival := v.ReceivedAt
+	if s.TimestampFormat == scheme.UnixSeconds {
+		arrival = arrival.Truncate(time.Second) // the libraries compare whole seconds
+	}
+	switch age := arrival.Sub(signedAt); {
+	case age > tolerance:
+		return verdict.Verdict{
+			Status: verdict.Stale,
+			Detail: fmt.Sprintf("The signature is right, but was %s old on arrival and %s allows %s (%.0f s): the delivery was delayed or replayed, or a clock is wrong.",
+				textutil.Duration(age), p.Def.Name, textutil.Duration(tolerance), tolerance.Seconds()),
+			Fix: "Check this machine's clock. A plain resend renews the timestamp.",
+		}
+	case age < -tolerance && !s.FutureAllowed:
+		return verdict.Verdict{
+			Status: verdict.Stale,
+			Detail: fmt.Sprintf("The signature is right, but was dated %s in the future on arrival and %s allows %s (%.0f s): a clock is wrong.",
+				textutil.Duration(age), p.Def.Name, textutil.Duration(tolerance), tolerance.Seconds()),
+			Fix: "Set this machine's clock, or the sender's.",
+		}
+	}
+	return verdict.Verdict{Status: verdict.Pass}
+}
+
+func (p *Provider) Tolerance(s *scheme.Scheme) time.Duration {
+	if p.Def.IsUnconfirmed("tolerance") {
+		return 0
+	}
+	return s.Tolerance.Duration
+}

@@ -1,0 +1,61 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// Restrict returns a keyring that asks withhold before a provider sends a secret
+// in clear, or signs a caller's text with it. If withhold gives an error, that is
+// not done. The secret still verifies requests and signs samples.
+func (k *Keyring) Restrict(withhold func(providerID string, secret verdict.Secret) error) *Keyring {
+	return &Keyring{Secrets: k.Secrets, fetch: k.fetch, withhold: withhold}
+}
+
+func (k *Keyring) Withheld(p *Provider, secret verdict.Secret) error {
+	if k.withhold == nil {
+		return nil
+	}
+	return k.withhold(p.Def.ID, secret)
+}
+
+// Withheld returns the errors of the secrets that this provider has a use for and may not make it.
+func (p *Provider) Withheld(keys *Keyring) []error {
+	var exposed []verdict.Secret
+	if slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Algorithm.Family == crypt.Token }) ||
+		slices.ContainsFunc(p.Def.Answers, func(a spec.Answer) bool { return p.SignsForCaller(&a) }) {
+		exposed = keys.SigningSecrets(p)
+	}
+	for i := range p.Def.Credentials {
+		exposed = append(exposed, keys.Named(p.CredentialName(&p.Def.Credentials[i]))...)
+	}
+	var errs []error
+	for _, secret := range exposed {
+		if err := keys.Withheld(p, secret); err != nil {
+			errs = append(errs, err)
+		}
+	}
+	return errs
+}
+
+// SignsForCaller reports whether an answer may sign text that the provider did not send.
+// A user's scheme could call anything verified.
+func (p *Provider) SignsForCaller(a *spec.Answer) bool {
+	return a.Body.Signs() && (a.SignsUnsigned || a.UserDefined || slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.UserDefined }))
+}
+
+// CredentialValue returns a credential to send in clear, or "" if none is set.
+func (p *Provider) CredentialValue(name string, keyring *Keyring) (string, error) {
+	secrets := keyring.Named(p.Def.ID + "." + name)
+	if len(secrets) == 0 {
+		return "", nil
+	}
+	if err := keyring.Withheld(p, secrets[0]); err != nil {
+		return "", err
+	}
+	return secrets[0].Value, nil
+}

@@ -1,0 +1,245 @@
+package explain
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/engine"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/respell"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// Search returns a request's verdict, and for a failure searches for the cause until ctx ends.
+func Search(ctx context.Context, p *engine.Provider, v *expr.View, keys *engine.Keyring) verdict.Verdict {
+	return findCause(ctx, p, p.Judge(v, keys), v, keys)
+}
+
+func findCause(ctx context.Context, p *engine.Provider, j engine.Judgement, v *expr.View, keys *engine.Keyring) verdict.Verdict {
+	switch {
+	case !j.Unexplained():
+		return j.Verdict
+	case j.Credential != nil:
+		return explainCredential(p, j, v, keys)
+	case j.Scheme == nil:
+		if result, ok := credentialAsKey(p, v, keys); ok {
+			return result
+		}
+		j.Cause = verdict.SignatureMissing
+		return j.Verdict
+	}
+	q := &search{ctx: ctx, provider: p, scheme: j.Scheme, view: v, ring: keys, keys: j.Keys, claims: j.Scheme.Claims(v)}
+	result := q.run()
+	if ctx.Err() != nil {
+		return j.Verdict
+	}
+	if len(j.Keys) > 0 {
+		result.Detail += j.Keys[0].Weakness()
+	}
+	return result
+}
+
+// search is the search for why one signature does not match.
+type search struct {
+	ctx      context.Context
+	provider *engine.Provider
+	scheme   *scheme.Scheme
+	view     *expr.View
+	ring     *engine.Keyring
+	keys     []crypt.Key
+	claims   []scheme.Claim
+
+	budget   int // what the current step may still spend, in bytes hashed
+	headSize int
+	cutShort bool
+}
+
+// What one try costs beyond the body, counted as bytes hashed.
+const (
+	hashCost      = 2 << 10
+	publicKeyCost = 16 << 10
+	stepBudget    = 32 << 20
+	// Parsing a byte costs as much as hashing this many.
+	parseCost = 3
+)
+
+func (q *search) run() verdict.Verdict {
+	q.headSize = len(q.view.URL) + len(q.view.Headers.AppendTo(nil))
+	// The smallest change comes first, and wins where several fit.
+	steps := []func() (verdict.Verdict, bool){q.damagedSecret, q.misplacedSecret}
+	if q.scheme.Algorithm.Family != crypt.Token {
+		steps = append(steps, q.looseHeader, q.changedBody(bodyChanges[0]), q.changedBody(bodyChanges[1]),
+			q.changedBody(bodyChanges[2]), q.otherURL, q.otherScheme, q.damagedSecretAndBody)
+	}
+	for _, step := range steps {
+		q.budget = max(stepBudget, 12*len(q.view.Body))
+		if result, found := step(); found || q.ctx.Err() != nil {
+			return result
+		}
+	}
+	if result, ok := credentialAsKey(q.provider, q.view, q.ring); ok {
+		return result
+	}
+	return q.unproven()
+}
+
+// try reports whether the claims hold under one of the keys, and charges for it.
+func (q *search) try(s *scheme.Scheme, claims []scheme.Claim, keys []crypt.Key) (crypt.Key, bool) {
+	cost := hashCost
+	if s.Algorithm.Asymmetric() {
+		cost = publicKeyCost
+	}
+	for _, c := range claims[:min(1, len(claims))] {
+		for _, m := range c.Messages {
+			q.budget -= len(keys) * (cost*max(1, len(c.Signatures)) + max(m.Size(), len(q.view.Body)))
+		}
+	}
+	q.budget -= q.headSize
+	return s.Match(claims, keys)
+}
+
+// reread returns the claims of a variant of the request, and charges for parsing it.
+func (q *search) reread(v *expr.View) []scheme.Claim {
+	if !q.scheme.Signed.Uses("body") {
+		q.budget -= parseCost * (len(v.Content().Text) + len(v.URL))
+	}
+	return q.scheme.Claims(q.provider.Bind(v))
+}
+
+func (q *search) exhausted() bool {
+	q.cutShort = q.cutShort || q.budget <= 0
+	return q.budget <= 0 || q.ctx.Err() != nil
+}
+
+func proven(cause verdict.Cause, k crypt.Key, detail, fix string) (verdict.Verdict, bool) {
+	return verdict.Verdict{Status: verdict.Fail, Cause: cause, Detail: detail, Fix: fix, SecretSource: k.Secret.Source}, true
+}
+
+func (q *search) otherURL() (verdict.Verdict, bool) {
+	if !q.scheme.SignsURL() || len(q.keys) == 0 {
+		return verdict.Verdict{}, false
+	}
+	for url := range respell.URLs(q.view.Request) {
+		if k, ok := q.try(q.scheme, q.reread(&expr.View{Message: q.view.WithURL(url)}), q.keys); ok {
+			signed, _ := q.provider.Mask(&capture.Request{URL: url}, q.ring)
+			arrived, _ := q.provider.Mask(&capture.Request{URL: q.view.URL}, q.ring)
+			return proven(verdict.URLDiffers, k,
+				fmt.Sprintf("It was signed for %s but arrived as %s.", signed.URL, arrived.URL),
+				"Give the address registered at the provider with --public-url, and have the app verify against that same address.")
+		}
+		if q.exhausted() {
+			break
+		}
+	}
+	return verdict.Verdict{}, false
+}
+
+// loosened returns the claims with every value that a tolerant reader would take for a signature.
+func (q *search) loosened() []scheme.Claim {
+	claims := slices.Clone(q.claims)
+	if len(claims) != 1 || q.scheme.Signature.Kind != "header" {
+		return claims
+	}
+	found := slices.Clone(claims[0].Signatures)
+	for _, field := range q.scheme.SignatureFields(q.view) {
+		for entry := range strings.FieldsFuncSeq(field, func(r rune) bool { return strings.ContainsRune(",; \t\"", r) }) {
+			_, unlabelled, _ := strings.Cut(entry, "=")
+			found = append(found, entry, unlabelled)
+		}
+	}
+	found = slices.DeleteFunc(textutil.Unique(found), func(text string) bool { return len(text) < 20 })
+	claims[0].Signatures = found[:min(len(found), scheme.MaxSignatures)]
+	return claims
+}
+
+func (q *search) looseHeader() (verdict.Verdict, bool) {
+	k, ok := q.try(q.scheme, q.loosened(), q.keys)
+	if !ok {
+		return verdict.Verdict{}, false
+	}
+	return proven(verdict.SignatureMalformed, k,
+		fmt.Sprintf("The digest is right, but the spacing or labels of %s are not as %s writes them, so its library will refuse it.",
+			q.scheme.Signature.Phrase(), q.provider.Def.Name),
+		"Find what rewrites that header on the way, and pass it through unchanged.")
+}
+
+func (q *search) otherScheme() (verdict.Verdict, bool) {
+	claims, due := q.loosened(), q.scheme
+	for _, a := range crypt.Algorithms {
+		for _, e := range append(slices.Clone(crypt.StrictEncodings), crypt.Base64OfHex, crypt.LenientEncodings[0]) {
+			other := *due
+			other.Algorithm, other.Encoding = a, e
+			if a.Family != due.Algorithm.Family || other.WhyMalformed(claims) != "" || q.exhausted() {
+				continue
+			}
+			if k, ok := q.try(&other, claims, q.keys); ok {
+				return proven(verdict.SchemeDiffers, k,
+					fmt.Sprintf("It matches as %s in %s, but %s uses %s in %s.", a, e, q.provider.Def.Name, due.Algorithm, due.Encoding),
+					"Have the sender use the provider's own hash and encoding, or describe this sender as a provider of its own.")
+			}
+		}
+	}
+	return verdict.Verdict{}, false
+}
+
+// unproven is the verdict when no change makes the signature match.
+func (q *search) unproven() verdict.Verdict {
+	d, s := &q.provider.Def, q.scheme
+	secrets := q.ring.SigningSecrets(q.provider)
+	result := verdict.Verdict{Status: verdict.Fail, Fix: strings.TrimSpace("Check the secret. " + cmp.Or(d.Mixup, d.SecretHelp))}
+	if s.Algorithm.Family == crypt.Token {
+		result.Cause, result.Detail = verdict.CredentialMismatch, fmt.Sprintf("The token in %s is not the configured one.", s.Signature.Phrase())
+		return result
+	}
+	if flaw := s.WhyMalformed(q.claims); flaw != "" {
+		result.Cause, result.Detail = verdict.SignatureMalformed, flaw
+		result.Fix = "Check that the sender uses " + d.Name + "'s scheme, and that nothing on the way rewrites the signature."
+		return result
+	}
+	for _, secret := range secrets {
+		for _, kind := range d.WrongKinds {
+			if kind.Pattern.MatchString(strings.Trim(secret.Value, respell.QuoteMarks+" ")) {
+				result.Cause, result.Fix = verdict.SecretWrongKind, "Use the signing secret. "+d.SecretHelp
+				result.Detail = fmt.Sprintf("Nothing matches, and the secret from %s looks like %s. This is likely the cause, but not proven.", secret.Source, kind.Is)
+				return result
+			}
+		}
+	}
+	result.Cause = verdict.Mismatch
+	if len(q.keys) == 0 {
+		result.Detail = fmt.Sprintf("The secret from %s is not %s, so nothing can match. Whether the request is sound is not proven.", secrets[0].Source, s.KeyShape())
+		return result
+	}
+	for _, c := range q.claims {
+		if c.BodyMismatch != "" && s.SignedBy(q.keys[0], c) {
+			result.Detail, result.Fix = c.BodyMismatch+" The signature itself is right; what changed is not proven.", "Find what alters the body on its way."
+			return result
+		}
+	}
+	tried := "a damaged or misplaced secret, line endings, character sets, the usual reformatting (not every key order), "
+	if s.SignsURL() {
+		tried += "other URLs, "
+	}
+	tried += "and other hashes and encodings"
+	if q.cutShort {
+		tried += " (in part: the search is bounded)"
+	}
+	result.Detail = "Nothing matches, so the cause is not proven: either the secret is another one, or the content was altered. Ruled out: " + tried + "."
+	return result
+}
+
+// Quick is the provider's judgement, with a cause where one is found without a search.
+func Quick(p *engine.Provider, v *expr.View, keys *engine.Keyring) verdict.Verdict {
+	j := p.Judge(v, keys)
+	if j.Unexplained() && (j.Credential != nil || j.Scheme == nil || j.Scheme.Algorithm.Family == crypt.Token) {
+		return findCause(context.Background(), p, j, v, keys)
+	}
+	return j.Verdict
+}

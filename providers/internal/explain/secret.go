@@ -1,0 +1,80 @@
+package explain
+
+import (
+	"fmt"
+
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/respell"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// damagedKeys yields the keys that the configured secrets may have been meant to give.
+func (q *search) damagedKeys() respell.Seq[[]crypt.Key] {
+	return func(yield func([]crypt.Key, string) bool) {
+		secrets := q.ring.SigningSecrets(q.provider)
+		for _, secret := range secrets {
+			for text, how := range respell.Secrets(q.scheme, secret.Value) {
+				if keys := q.keysOf(verdict.Secret{Name: secret.Name, Value: text, Source: secret.Source}); len(keys) > 0 && !yield(keys, how) {
+					return
+				}
+			}
+			if q.scheme.Algorithm.Family != crypt.HMAC || q.scheme.Key.Name == "text" {
+				continue
+			}
+			for _, text := range textutil.Unique([]string{secret.Value, respell.StrayPrefix.ReplaceAllString(secret.Value, "")}) {
+				if !yield([]crypt.Key{{Secret: secret, Bytes: []byte(text)}}, "its text used as the key, without the "+q.scheme.Key.Name+" step") {
+					return
+				}
+			}
+		}
+	}
+}
+
+// keysOf returns the keys that a secret would give in place of the configured one.
+func (q *search) keysOf(secret verdict.Secret) []crypt.Key {
+	if !q.scheme.PairsSecretWithKey() || len(q.keys) == 0 {
+		return q.scheme.DeriveKeys([]verdict.Secret{secret})
+	}
+	k := q.keys[0]
+	k.Secret = secret
+	return scheme.WithSignedSecrets(k, []verdict.Secret{secret})
+}
+
+func (q *search) damagedSecret() (verdict.Verdict, bool) {
+	for keys, how := range q.damagedKeys() {
+		if q.exhausted() {
+			break
+		}
+		if k, ok := q.try(q.scheme, q.claims, keys); ok {
+			return damagedVerdict(k, how)
+		}
+	}
+	return verdict.Verdict{}, false
+}
+
+func damagedVerdict(k crypt.Key, how string) (verdict.Verdict, bool) {
+	return proven(verdict.SecretDamaged, k,
+		fmt.Sprintf("The secret from %s is damaged: it matches with %s.", k.Secret.Source, how),
+		"Enter the same text here and at the provider, with nothing around it.")
+}
+
+func (q *search) misplacedSecret() (verdict.Verdict, bool) {
+	id := q.provider.Def.ID
+	for _, secret := range q.ring.Secrets {
+		if q.provider.Owns(secret) || q.exhausted() {
+			continue
+		}
+		if k, ok := q.try(q.scheme, q.claims, q.keysOf(secret)); ok {
+			return misplacedVerdict(k.Secret, id)
+		}
+	}
+	return verdict.Verdict{}, false
+}
+
+func misplacedVerdict(secret verdict.Secret, rightName string) (verdict.Verdict, bool) {
+	return proven(verdict.SecretMisplaced, crypt.Key{Secret: secret},
+		fmt.Sprintf("It matches the secret set for %s (%s), not the one for %s.", secret.Name, secret.Source, rightName),
+		fmt.Sprintf("Set that secret for %s; the two may have been swapped.", rightName))
+}

@@ -1,0 +1,133 @@
+package expr
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Pattern is a regular expression in a description.
+type Pattern struct{ *regexp.Regexp }
+
+func (p *Pattern) UnmarshalText(text []byte) (err error) {
+	p.Regexp, err = regexp.Compile(string(text))
+	return err
+}
+
+// Condition is tests joined by "and", such as
+// "header:X-Signature ~ ^ts= and not json:entry". With no tests it always holds.
+type Condition struct {
+	Tests []Test
+}
+
+type Test struct {
+	Negated bool
+	Part    Part
+	Equals  *string
+	Matches Pattern
+}
+
+// A pattern sees only this much of a value, so a huge one costs nothing.
+const MaxMatched = 8 << 10
+
+func (c *Condition) UnmarshalText(text []byte) error {
+	c.Tests = nil
+	for clause := range strings.SplitSeq(string(text), " and ") {
+		var t Test
+		clause, t.Negated = strings.CutPrefix(strings.TrimSpace(clause), "not ")
+		subject, rest, compared := strings.Cut(clause, " ")
+		if err := t.Part.UnmarshalText([]byte(subject)); err != nil {
+			return err
+		}
+		switch operator, operand, _ := strings.Cut(rest, " "); {
+		case operator == "=":
+			t.Equals = &operand
+		case operator == "~":
+			if err := t.Matches.UnmarshalText([]byte(operand)); err != nil {
+				return err
+			}
+		case compared:
+			return fmt.Errorf(`%q is not a test; write PART, "PART = text" or "PART ~ pattern", joined by "and"`, clause)
+		}
+		c.Tests = append(c.Tests, t)
+	}
+	return nil
+}
+
+func (c Condition) Holds(v *View) bool {
+	for i := range c.Tests {
+		if t := &c.Tests[i]; t.passes(v) == t.Negated {
+			return false
+		}
+	}
+	return true
+}
+
+// HoldsDespiteHeaders is holds without the tests that a sender can fail by adding a header.
+func (c Condition) HoldsDespiteHeaders(v *View) bool {
+	for i := range c.Tests {
+		t := &c.Tests[i]
+		if t.Part.Kind != "header" {
+			if t.passes(v) == t.Negated {
+				return false
+			}
+		} else if !t.Negated && !slices.ContainsFunc(t.Part.All(v), t.Accepts) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *Test) passes(v *View) bool {
+	if t.Part.Kind == "body" {
+		return len(v.Body) > 0 && t.Accepts(string(v.Body[:min(len(v.Body), MaxMatched)]))
+	}
+	value, present := t.Part.Get(v)
+	return present && t.Accepts(value)
+}
+
+// Accepts tests a value that is there.
+func (t Test) Accepts(value string) bool {
+	switch {
+	case t.Equals != nil:
+		return value == *t.Equals
+	case t.Matches.Regexp != nil:
+		return t.Matches.MatchString(value[:min(len(value), MaxMatched)])
+	}
+	return true
+}
+
+// HeaderBits has a bit for each header that the condition asks to be there.
+func (c Condition) HeaderBits() (bits uint64) {
+	for _, t := range c.Tests {
+		if !t.Negated && t.Part.Kind == "header" {
+			bits |= HeaderBit(t.Part.Name)
+		}
+	}
+	return bits
+}
+
+// HeaderBit hashes a name, in any letter case, to one of 64 bits.
+func HeaderBit(name string) uint64 {
+	var sum uint
+	for _, c := range []byte(name) {
+		sum = sum*31 + uint(c|0x20)
+	}
+	return 1 << (sum % 64)
+}
+
+// Evidence counts what the condition asks to be there.
+func (c Condition) Evidence() int {
+	count := 0
+	for _, t := range c.Tests {
+		if !t.Negated {
+			count++
+		}
+	}
+	return count
+}
+
+func AnyHolds(conditions []Condition, v *View) bool {
+	return slices.ContainsFunc(conditions, func(c Condition) bool { return c.Holds(v) })
+}

@@ -1,0 +1,98 @@
+package expr
+
+import (
+	"encoding/base64"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/message"
+)
+
+func (v *View) Lookup(s Part) (string, bool) {
+	return s.Get(v)
+}
+
+// A larger XML document is shown, but no value is read from it while its sender waits.
+const maxXML = 1 << 20
+
+// payloadField is where a form or query may carry the JSON.
+const payloadField = "payload"
+
+// View is a parsed request as one provider's description reads it.
+type View struct {
+	*message.Message
+	embedded       *message.Document
+	embeddedLoaded bool
+
+	// These depend on the provider that the view is bound to.
+	providerID string
+	xmlIn      Part
+	Event      string
+	root       *message.Node
+	xmlLoaded  bool
+}
+
+func NewView(r *capture.Request) *View {
+	return &View{Message: message.New(r)}
+}
+
+// Bind makes v the view of the provider with this id, whose XML is in xmlIn if that is set.
+func (v *View) Bind(providerID string, xmlIn Part) *View {
+	if v.providerID != providerID {
+		v.providerID, v.xmlIn, v.Event, v.root, v.xmlLoaded = providerID, xmlIn, "", nil, false
+	}
+	return v
+}
+
+// JSON returns the JSON that the request carries: its body, the payload of a JWS
+// body, or the payload field of its form or, if it has no body, of its query.
+func (v *View) JSON() *message.Document {
+	body := v.Content()
+	if body.Carrier == message.JSON {
+		return body.JSON()
+	}
+	if !v.embeddedLoaded {
+		v.embeddedLoaded = true
+		text := body.Token.Payload
+		if field, ok := v.PayloadSource().Get(v); ok {
+			text = []byte(field)
+		}
+		if message.StartsLikeJSON(text) {
+			v.embedded = message.NewDocument(text)
+		}
+	}
+	return v.embedded
+}
+
+func (v *View) PayloadSource() Part {
+	if len(v.Body) == 0 {
+		return Part{Kind: "query", Name: payloadField}
+	}
+	return Part{Kind: "form", Name: payloadField}
+}
+
+// XML returns the root of the XML body, or of the base64 XML in the provider's xml_in. It may be nil.
+func (v *View) XML() *message.Node {
+	if v.xmlLoaded {
+		return v.root
+	}
+	v.xmlLoaded = true
+	var text []byte
+	if v.xmlIn.Kind != "" {
+		wrapped, _ := v.xmlIn.Get(v)
+		text, _ = message.DecodeBase64(wrapped)
+	} else if v.Content().Carrier == message.XML {
+		text = v.Content().Text
+	}
+	if len(text) > 0 && len(text) <= maxXML {
+		v.root, _ = message.ParseXML(text) // what is not XML has no elements
+	}
+	return v.root
+}
+
+// BasicLogin returns the "login:password" of a Basic Authorization header.
+func BasicLogin(h capture.Headers) (string, bool) {
+	kind, encoded, _ := strings.Cut(h.Get("Authorization"), " ")
+	login, err := base64.StdEncoding.DecodeString(strings.TrimSpace(encoded))
+	return string(login), err == nil && strings.EqualFold(kind, "Basic")
+}

@@ -1,0 +1,245 @@
+package sample
+
+import (
+	"cmp"
+	"encoding/base64"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/providers/internal/engine"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/spec"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+// Options asks for a made-up event.
+type Options struct {
+	// Event is one of Info.Events. Empty means the first. With Body, any name will do.
+	Event string
+	// Body, unless nil, replaces the sample's own.
+	Body []byte
+	// URL is the address that the request is for, and signed for.
+	URL string
+	// Headers replace or add to the sample's own before it is signed.
+	Headers capture.Headers
+	Now     time.Time
+}
+
+// New returns a realistic, correctly signed request with fresh ids.
+func New(p *engine.Provider, want Options, keys *engine.Keyring) (*capture.Request, error) {
+	chosen, err := chooseSample(p, want)
+	if err != nil {
+		return nil, err
+	}
+	r, err := fill(p, chosen, want, keys)
+	if err != nil {
+		return nil, err
+	}
+	if chosen.Unsigned {
+		return r, nil
+	}
+	v := expr.NewView(r)
+	schemes := slices.DeleteFunc(slices.Clone(p.Def.Schemes), func(s *scheme.Scheme) bool {
+		if len(chosen.Schemes) > 0 {
+			return !slices.Contains(chosen.Schemes, s.Name)
+		}
+		return !s.When.Holds(v)
+	})
+	if len(schemes) == 0 {
+		schemes = p.Def.Schemes[:min(1, len(p.Def.Schemes))]
+	}
+	signers, err := p.Signers(schemes, keys)
+	if err != nil {
+		return nil, err
+	}
+	for _, sg := range signers {
+		inventSignedHeaders(sg.Scheme, r, want.Now)
+	}
+	return scheme.SignAll(r, signers, want.Now)
+}
+
+// inventSignedHeaders adds what a scheme signs and the sample lacks, as when a
+// learnt provider has no samples of its own.
+func inventSignedHeaders(s *scheme.Scheme, r *capture.Request, now time.Time) {
+	for _, p := range s.Signed.Pieces {
+		if _, present := p.Part.Get(expr.NewView(r)); present || p.Part.Kind != "header" {
+			continue
+		}
+		value := randomText(spec.Alphabets["hex"], 24)
+		if strings.EqualFold(p.Part.Name, "Date") {
+			value = now.UTC().Format(http.TimeFormat)
+		}
+		_ = p.Part.Set(r, value, cmp.Or(s.Separator, ",")) // these values are valid in a header
+	}
+}
+
+func chooseSample(p *engine.Provider, want Options) (spec.Sample, error) {
+	samples := p.Def.Samples
+	if len(samples) == 0 {
+		samples = []spec.Sample{{Event: "test"}}
+		_ = samples[0].Body.UnmarshalText([]byte(`{"id":"${uuid}","type":"${event}","created_at":"${iso}"}`))
+	}
+	chosen, err := textutil.Pick(p.Def.Name+" event", []byte(cmp.Or(want.Event, samples[0].Event)), samples, func(s spec.Sample) string { return s.Event })
+	if err != nil && want.Body != nil {
+		chosen = samples[0]
+		chosen.Event = want.Event
+		return chosen, nil
+	}
+	return chosen, err
+}
+
+func fill(p *engine.Provider, s spec.Sample, want Options, keyring *engine.Keyring) (*capture.Request, error) {
+	made := map[expr.Part]string{}
+	var withheld error
+	render := func(t spec.SampleText) string {
+		text, _ := t.Render(func(from expr.Part) (string, bool) {
+			if from.Kind == "credential" {
+				value, err := p.CredentialValue(from.Name, keyring)
+				withheld = cmp.Or(withheld, err)
+				return value, true
+			}
+			if _, ok := made[from]; !ok {
+				made[from] = generate(from, s.Event, want.Now)
+			}
+			return made[from], true
+		}, nil)
+		return text
+	}
+	r := &capture.Request{ReceivedAt: want.Now, Method: cmp.Or(s.Method, http.MethodPost), URL: want.URL, Body: []byte(render(s.Body))}
+	if s.Payload.Text != "" {
+		r.Body = wrapPayload(string(r.Body), render(s.Payload), want.Body)
+	} else if want.Body != nil {
+		r.Body = withSignedFields(p, want.Body, r)
+	}
+	if query := render(s.Query); query != "" && strings.Contains(r.URL, "?") {
+		r.URL += "&" + query
+	} else if query != "" {
+		r.URL += "?" + query
+	}
+	if len(r.Body) > 0 {
+		r.Headers = capture.Headers{{Name: "Content-Type", Value: "application/json"}}
+	}
+	for _, line := range slices.Concat(p.Def.SampleHeaders, s.Headers) {
+		if value := render(line.Value); value == "" {
+			r.Headers = r.Headers.Without(line.Name)
+		} else {
+			r.Headers = r.Headers.With(line.Name, value)
+		}
+	}
+	if want.Body != nil && s.Payload.Text == "" && message.StartsLikeJSON(r.Body) && strings.Contains(r.Headers.Get("Content-Type"), "form") {
+		r.Headers = r.Headers.With("Content-Type", "application/json")
+	}
+	for _, h := range want.Headers {
+		r.Headers = r.Headers.With(h.Name, h.Value)
+	}
+	if err := cmp.Or(withheld, addCredentials(p, r, keyring)); err != nil {
+		return nil, err
+	}
+	for _, h := range r.Headers {
+		if err := h.Validate(); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// withSignedFields gives the user's body the sample's nonce, where a scheme such
+// as Mailgun's keeps one beside its signature inside the body.
+func withSignedFields(p *engine.Provider, body []byte, sample *capture.Request) []byte {
+	own := &capture.Request{Body: body}
+	for _, s := range p.Def.Schemes {
+		var needed []expr.Part
+		for _, piece := range s.Signed.Pieces {
+			needed = append(needed, piece.Part)
+		}
+		for _, t := range s.When.Tests {
+			if !t.Negated && t.Equals == nil && t.Matches.Regexp == nil {
+				needed = append(needed, t.Part)
+			}
+		}
+		for _, from := range needed {
+			_, has := from.Get(expr.NewView(own))
+			if value, ok := from.Get(expr.NewView(sample)); ok && !has && s.Signature.Kind == "json" && from.Kind == "json" && s.Function.Place == nil {
+				_ = from.Set(own, value, "") // signing reports a body that is not JSON
+			}
+		}
+	}
+	return own.Body
+}
+
+// wrapPayload puts a sample's payload, or the user's, into its envelope: a JWS
+// if the envelope is a JWS header, else a form that ends in the payload's field.
+// What the user has wrapped already stays as it is.
+func wrapPayload(envelope, payload string, own []byte) []byte {
+	isJWS := message.StartsLikeJSON([]byte(envelope))
+	field := strings.TrimSuffix(envelope[strings.LastIndexByte(envelope, '&')+1:], "=")
+	if own != nil {
+		_, isToken := message.ParseJWS(own)
+		if _, isForm := message.ParseBody(nil, own, message.MaxUnpacked).Fields.Get(field); isJWS && isToken || !isJWS && isForm {
+			return own
+		}
+		payload = string(own)
+	}
+	if isJWS {
+		return []byte(scheme.UnsignedJWS(envelope, payload))
+	}
+	return message.WithField([]byte(envelope), field, base64.StdEncoding.EncodeToString([]byte(payload))+"\n")
+}
+
+// addCredentials sends the configured credentials as the provider would.
+func addCredentials(p *engine.Provider, r *capture.Request, keyring *engine.Keyring) error {
+	for i := range p.Def.Credentials {
+		c := &p.Def.Credentials[i]
+		secrets := keyring.Named(p.CredentialName(c))
+		if len(c.From) == 0 || len(secrets) == 0 || !c.When.Holds(expr.NewView(r)) {
+			continue
+		}
+		if err := keyring.Withheld(p, secrets[0]); err != nil {
+			return err
+		}
+		if value := secrets[0].Value; strings.Contains(value, ":") && slices.Contains(c.From, expr.Part{Kind: "basic"}) {
+			r.Headers = r.Headers.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(value)))
+		} else {
+			_ = c.From[0].Set(r, value, "") // the caller validates the headers
+		}
+	}
+	return nil
+}
+
+func generate(from expr.Part, event string, now time.Time) string {
+	switch from.Kind {
+	case "uuid":
+		digits := randomText(spec.Alphabets["hex"], 30)
+		return fmt.Sprintf("%s-%s-4%s-8%s-%s", digits[:8], digits[8:12], digits[12:15], digits[15:18], digits[18:])
+	case "unix":
+		return scheme.UnixSeconds.Format(now, "")
+	case "unix_ms":
+		return scheme.UnixMillis.Format(now, "")
+	case "iso":
+		return now.UTC().Format(time.RFC3339)
+	case "iso_ms":
+		return now.UTC().Format(scheme.IsoMillis)
+	case "iso_local":
+		return now.UTC().Format("2006-01-02T15:04:05.000000")
+	case "event":
+		return event
+	}
+	length, _ := strconv.Atoi(from.Name)
+	return randomText(spec.Alphabets[from.Kind], length)
+}
+
+func randomText(alphabet string, length int) string {
+	text := make([]byte, length)
+	for i := range text {
+		text[i] = alphabet[rand.IntN(len(alphabet))]
+	}
+	return string(text)
+}

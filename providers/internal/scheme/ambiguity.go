@@ -1,0 +1,108 @@
+package scheme
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+// signedParts lists the parts of this request that the check rests on.
+func (s *Scheme) signedParts(v *expr.View) []expr.Part {
+	parts := slices.Clone(s.Function.parts)
+	for _, p := range s.Signed.Pieces {
+		parts = append(parts, p.Part)
+	}
+	for _, from := range s.Timestamp {
+		if _, ok := from.Get(v); ok {
+			parts = append(parts, from)
+			break
+		}
+	}
+	// Several signatures of one whole body are how senders rotate a secret.
+	if s.SignsBody() {
+		return parts
+	}
+	for _, t := range s.When.Tests {
+		parts = append(parts, t.Part)
+	}
+	return append(parts, s.Signature)
+}
+
+// ambiguousPart returns a signed part for which an app could read another value
+// than the one that is verified and shown.
+func (s *Scheme) ambiguousPart(v *expr.View) (expr.Part, message.Ambiguity) {
+	if s.Algorithm.Family == crypt.Token {
+		return expr.Part{}, message.Unambiguous
+	}
+	for _, part := range s.signedParts(v) {
+		if found := s.checkPart(part, v); found != message.Unambiguous {
+			return part, found
+		}
+	}
+	return expr.Part{}, message.Unambiguous
+}
+
+func (s *Scheme) checkPart(part expr.Part, v *expr.View) message.Ambiguity {
+	switch carrier := v.Content; {
+	case part.Kind == "header":
+		// A proxy may send a header twice. Where the body is signed too, only two values are a risk.
+		values := part.All(v)
+		if len(values) > 1 && (!s.SignsBody() || len(slices.Compact(values)) > 1) {
+			return message.Repeated
+		}
+	case part.Kind == "query" && !s.Signed.Uses("url", "target"):
+		return v.CheckQuery(part.Name)
+	case s.SignsBody():
+	case part.Kind == "form" && s.LastFieldCounts:
+	case part.Kind == "form" && (carrier().Carrier == message.Form || carrier().Carrier == message.Multipart):
+		return v.CheckField(part.Name)
+	case part.Kind == "json" && carrier().Carrier == message.JSON:
+		return v.CheckJSON(part.Name)
+	case part.Kind == "json" && v.JSON() != nil:
+		return s.checkEmbeddedJSON(part.Name, v)
+	case part.Kind == "xml" && v.XML() != nil:
+		return v.CheckXML(v.XML(), part.Name)
+	}
+	return message.Unambiguous
+}
+
+// checkEmbeddedJSON is for JSON inside a form or a JWS. No built-in provider that
+// signs single values sends them so, but a user's own may.
+func (s *Scheme) checkEmbeddedJSON(path string, v *expr.View) message.Ambiguity {
+	top, _, _ := strings.Cut(path, ".")
+	_, alsoAField := v.Content().Fields.Get(top)
+	if !s.UserDefined || alsoAField {
+		return message.TwoCarriers
+	}
+	if found := s.checkPart(v.PayloadSource(), v); found != message.Unambiguous {
+		return found
+	}
+	return v.JSON().Check(path)
+}
+
+// markAmbiguous makes a claim malformed, unless found is Unambiguous.
+func (c *Claim) markAmbiguous(what string, found message.Ambiguity) {
+	if found == message.Unambiguous {
+		return
+	}
+	c.Malformed = fmt.Sprintf("%s %s.", textutil.Capitalise(what), found)
+	// Undoing an encoding may yet prove a cause. Nothing undoes a second value.
+	c.ambiguous = found != message.Encoded && found != message.Malformed
+}
+
+func AmbiguousVerdict(claims []Claim) (verdict.Verdict, bool) {
+	i := slices.IndexFunc(claims, func(c Claim) bool { return c.ambiguous })
+	if i < 0 {
+		return verdict.Verdict{}, false
+	}
+	return verdict.Verdict{
+		Status: verdict.Fail, Cause: verdict.SignatureMalformed, Detail: claims[i].Malformed,
+		Fix: "Do not trust it: an app could verify one value and act on another. If the provider sent it, find what rewrites it on the way.",
+	}, true
+}

@@ -1,0 +1,108 @@
+package spec
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+// Sent returns what the request offers as this credential.
+func (c *Credential) Sent(v *expr.View) []string {
+	var values []string
+	for _, from := range c.From {
+		for _, value := range from.All(v) {
+			values = append(values, value)
+			if token, ok := strings.CutPrefix(value, "Bearer "); ok {
+				values = append(values, token)
+			}
+		}
+	}
+	return values
+}
+
+// Definition is one [[provider]] table. docs/custom-providers.md describes each key.
+type Definition struct {
+	ID   string `toml:"id"`
+	Name string `toml:"name"`
+	Like string `toml:"like"`
+
+	Detect     []expr.Condition `toml:"detect"`
+	Paths      []glob           `toml:"paths"`
+	Event      []expr.Rule      `toml:"event"`
+	DeliveryID []expr.Rule      `toml:"delivery_id"`
+	Facts      []fact           `toml:"facts"`
+	XMLIn      expr.Part        `toml:"xml_in"`
+
+	Env         []string         `toml:"env"`
+	SecretHelp  string           `toml:"secret_help"`
+	Mixup       string           `toml:"mixup"`
+	WrongKinds  []wrongKind      `toml:"wrong_kinds"`
+	UnsignedIf  []expr.Condition `toml:"unsigned_if"`
+	Confirm     expr.Remote      `toml:"confirm"`
+	Sources     []string         `toml:"sources"`
+	Unconfirmed []Unconfirmed    `toml:"unconfirmed"`
+
+	SampleHeaders []headerLine `toml:"sample_headers"`
+
+	Schemes     []*scheme.Scheme `toml:"scheme"`
+	Credentials []Credential     `toml:"credential"`
+	Answers     []Answer         `toml:"answer"`
+	Samples     []Sample         `toml:"sample"`
+}
+
+// Credential is a second secret, named PROVIDER.NAME.
+type Credential struct {
+	Name string         `toml:"name"`
+	Help string         `toml:"help"`
+	Env  []string       `toml:"env"`
+	When expr.Condition `toml:"when"`
+	// From lists where the sender may put it in clear. Empty means it is never sent.
+	From []expr.Part `toml:"from"`
+}
+
+type fact struct {
+	Label string    `toml:"label"`
+	Value expr.Rule `toml:"value"`
+}
+
+// wrongKind is a secret that people take for the signing secret.
+type wrongKind struct {
+	Pattern expr.Pattern `toml:"pattern"`
+	Is      string       `toml:"is"`
+}
+
+// Unconfirmed names a fact that was not seen in the provider's own code or documents.
+// hookeye acts on such a fact but never finds fault by it.
+type Unconfirmed struct{ Name string }
+
+var unconfirmable = []string{"detect", "event", "delivery_id", "scheme", "tolerance", "handshake", "status", "deadline"}
+
+func (d *Unconfirmed) UnmarshalText(text []byte) error {
+	d.Name = string(text)
+	return textutil.OneOf("fact", d.Name, unconfirmable)
+}
+
+func (d *Definition) IsUnconfirmed(name string) bool {
+	return slices.Contains(d.Unconfirmed, Unconfirmed{name})
+}
+
+// glob is a path in which * stands for any text.
+type glob struct {
+	*regexp.Regexp
+	Length int
+}
+
+func (g *glob) UnmarshalText(text []byte) (err error) {
+	if !strings.HasPrefix(string(text), "/") {
+		return fmt.Errorf("path %q must start with /", text)
+	}
+	quoted := regexp.QuoteMeta(strings.TrimSuffix(string(text), "/"))
+	g.Length = len(text)
+	g.Regexp, err = regexp.Compile("^" + strings.ReplaceAll(quoted, `\*`, ".*") + "/?$")
+	return err
+}

@@ -1,0 +1,117 @@
+package spec
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+)
+
+const UnknownID = "unknown"
+
+// Over returns base with every key that d gives replaced.
+func (d Definition) Over(base Definition) Definition {
+	given, merged := reflect.ValueOf(d), reflect.ValueOf(&base).Elem()
+	for i := range given.NumField() {
+		if !given.Field(i).IsZero() {
+			merged.Field(i).Set(given.Field(i))
+		}
+	}
+	return base
+}
+
+var ValidID = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]*$`)
+
+// Complete fills in defaults and checks what spans several keys. With an error
+// it names the kind and index of the table at fault; "" is the provider itself.
+func (d *Definition) Complete() (table string, index int, err error) {
+	d.Name = cmp.Or(d.Name, d.ID)
+	if !ValidID.MatchString(d.ID) || d.ID == UnknownID {
+		return "", 0, fmt.Errorf(`id %q must be letters, digits, - and _, as in id = "acme"`, d.ID)
+	}
+	if len(d.Detect)+len(d.Schemes) == 0 && d.Like == "" && (len(d.Paths) == 0 || len(d.Event)+len(d.Answers) == 0) {
+		return "", 0, fmt.Errorf("%s is not a built-in provider, so it needs a scheme, like or detect (hint: hookeye providers lists the ids)", d.ID)
+	}
+	d.Schemes = slices.Clone(d.Schemes)
+	for i, shared := range d.Schemes {
+		own := *shared
+		if err := own.Complete(); err != nil {
+			return "scheme", i, err
+		}
+		d.Schemes[i] = &own
+	}
+	if len(d.Detect) == 0 && len(d.Paths) == 0 && d.Like == "" {
+		for _, s := range d.Schemes {
+			d.Detect = append(d.Detect, expr.Condition{Tests: []expr.Test{{Part: s.Signature}}})
+		}
+	}
+	if i, err := d.completeAnswers(); err != nil {
+		return "answer", i, err
+	}
+	for _, s := range d.Schemes {
+		s.Challenges = nil
+		for i := range d.Answers {
+			s.Challenges = append(s.Challenges, d.Answers[i].Challenges()...)
+		}
+	}
+	if err := d.checkRules(); err != nil {
+		return "", 0, err
+	}
+	for i, c := range d.Credentials {
+		if !ValidID.MatchString(c.Name) {
+			return "credential", i, errors.New(`a credential needs a name such as "auth"`)
+		}
+	}
+	if slices.ContainsFunc(d.WrongKinds, func(w wrongKind) bool { return w.Pattern.Regexp == nil }) {
+		return "", 0, errors.New("each of wrong_kinds needs a pattern")
+	}
+	return "", 0, nil
+}
+
+func (d *Definition) completeAnswers() (int, error) {
+	d.Answers = slices.Clone(d.Answers)
+	if last := len(d.Answers) - 1; last < 0 || len(d.Answers[last].When.Tests) > 0 {
+		d.Answers = append(d.Answers, Answer{})
+	}
+	usual := d.Answers[len(d.Answers)-1]
+	for i := range d.Answers {
+		a := &d.Answers[i]
+		a.Status = cmp.Or(a.Status, 200)
+		a.Deadline = cmp.Or(a.Deadline, usual.Deadline)
+		a.Otherwise = cmp.Or(a.Otherwise, usual.Otherwise, "counts this as a failed delivery")
+		a.Refuse = cmp.Or(a.Refuse, usual.Refuse)
+		switch {
+		case a.Status < 200 || a.Status > 599 || a.Refuse != 0 && (a.Refuse < 400 || a.Refuse > 599):
+			return i, errors.New("status must lie from 200 to 599, and refuse from 400 to 599")
+		case a.Body.Signs() && (len(d.Schemes) == 0 || d.Schemes[0].Algorithm.Family != crypt.HMAC):
+			return i, errors.New("the sign filter needs an HMAC as the first scheme")
+		case a.Body.Uses("secret"):
+			return i, errors.New("an answer must not hold ${secret}: anyone can call the listener")
+		case a.Body.Uses("timestamp"):
+			return i, errors.New("an answer cannot hold ${timestamp}; name the part that has it, as in ${header:X-Timestamp}")
+		case slices.ContainsFunc(a.Headers, func(h headerLine) bool { return strings.Contains(h.Value.Text, "${") }):
+			return i, errors.New("an answer's headers are sent as written, so they cannot hold a placeholder")
+		}
+	}
+	return 0, nil
+}
+
+// checkRules refuses placeholders that have no value in a name, an id or a fact.
+func (d *Definition) checkRules() error {
+	rules := slices.Concat(d.Event, d.DeliveryID)
+	for _, f := range d.Facts {
+		rules = append(rules, f.Value)
+	}
+	for _, r := range rules {
+		if r.Value.Signs() || r.Value.Uses(expr.ContextKinds...) {
+			return fmt.Errorf("%q can only name parts of the request, without the sign filter", r.Value.Text)
+		}
+	}
+	return nil
+}
