@@ -29,7 +29,40 @@ func (p *Provider) Duty(r *capture.Request, verdict Verdict, keys *Keyring) Duty
 // Grade judges the app's answer to a request by the provider's own rule. It
 // returns what the provider would do and why, or "" if it would accept the answer.
 func (p *Provider) Grade(r *capture.Request, got capture.Response, took time.Duration, keys *Keyring) (problem string) {
-	return answer.Grade(p.inner, r, got, took, keys.unwrap())
+	return p.Assess(r, got, took, keys).Problem()
+}
+
+// Fault is the part of a provider's rule that an answer breaks.
+type Fault int
+
+// The faults, of which an assessment names the first that applies.
+const (
+	NoFault           = Fault(answer.None)
+	FaultFollowed     = Fault(answer.Followed)     // a redirect that the provider follows
+	FaultWrongStatus  = Fault(answer.WrongStatus)  // a status that it does not take
+	FaultWrongContent = Fault(answer.WrongContent) // the body or a header
+	FaultNoRefusal    = Fault(answer.NoRefusal)    // a bad signature did not get the refusal that is due
+	FaultLate         = Fault(answer.Late)         // past the deadline
+)
+
+// Assessment is an answer judged by the provider's rule.
+type Assessment struct {
+	Fault Fault
+	// Needs is what the provider wanted and what it got, as in "status 200 and got 404".
+	Needs string
+	// Consequence is what it does about that, as in "Stripe will retry".
+	Consequence string
+}
+
+// Problem puts the consequence and its reason in one sentence. It is "" without a fault.
+func (a Assessment) Problem() string {
+	return answer.Assessment{Fault: answer.Fault(a.Fault), Needs: a.Needs, Consequence: a.Consequence}.Problem()
+}
+
+// Assess is Grade with the parts kept apart.
+func (p *Provider) Assess(r *capture.Request, got capture.Response, took time.Duration, keys *Keyring) Assessment {
+	a := answer.Assess(p.inner, r, got, took, keys.unwrap())
+	return Assessment{Fault(a.Fault), a.Needs, a.Consequence}
 }
 
 // Confirmation returns the URL that the receiver must visit to accept a

@@ -196,6 +196,7 @@ func TestMistakesNameLineAndChoices(t *testing.T) {
 		{"signed =", "function = \"twilio\"\nsigned =", ":6:", "not both"},
 		{"HMAC-SHA256", "token", ":6:", "signs nothing"},
 		{"signed =", "certificate = { url = \"header:C\", allowed = \".\" }\nsigned =", ":6:", "is public"},
+		{`"HMAC-SHA256"`, `{ Name = "x", Family = "hmac" }`, ":9:", "not a table"},
 		{"${json:kind}", "${secret}", ":2:", "parts of the request"},
 		{`algorithm = "HMAC-SHA256"`, "", ":6:", "ed25519"},
 		{`event =`, "like = \"svix\"\nevent =", ":2:", "standard-webhooks"},
@@ -203,6 +204,30 @@ func TestMistakesNameLineAndChoices(t *testing.T) {
 		_, err := Builtin().Extend("my.toml", strings.Replace(acme, c.old, c.with, 1))
 		if err == nil || !strings.Contains(err.Error(), "my.toml"+c.line) || !strings.Contains(err.Error(), c.choice) {
 			t.Errorf("%s: %v", c.with, err)
+		}
+	}
+}
+
+// Descriptions written when each of these was Go code name them with "function".
+func TestEveryReleasedFunctionStillVerifies(t *testing.T) {
+	for known, keys := range map[string]string{
+		"adyen/batch": `function = "adyen", signature = "json:additionalData.hmacSignature", algorithm = "hmac-sha256", encoding = "base64", key = "hex"`,
+		"braintree":   `function = "braintree", signature = "form:bt_signature", separator = "&", algorithm = "hmac-sha1", encoding = "hex", key = "sha1"`,
+		"hubspot/v3":  `function = "hubspot-v3", signature = "header:X-HubSpot-Signature-v3", timestamp = ["header:X-HubSpot-Request-Timestamp"], algorithm = "hmac-sha256", encoding = "base64"`,
+		"klix/jws":    `function = "JWS", signature = "body", algorithm = "rsa-sha256", encoding = "base64url-any"`,
+		"mercadopago": `function = "mercadopago", signature = "header:X-Signature", separator = ",", spaces = true, prefix = "v1=", timestamp = ["header:X-Signature#ts"], algorithm = "hmac-sha256", encoding = "hex"`,
+		"netlify":     `function = "netlify", signature = "header:X-Webhook-Signature", algorithm = "hmac-sha256", encoding = "base64url-any"`,
+		"paypal":      `function = "paypal", signature = "header:Paypal-Transmission-Sig", timestamp = ["header:Paypal-Transmission-Time"], algorithm = "rsa-sha256", encoding = "base64"`,
+		"aws-sns/v2":  `function = "sns", signature = "json:Signature", algorithm = "rsa-sha256", encoding = "base64"`,
+		"twilio":      `function = "twilio", signature = "header:X-Twilio-Signature", algorithm = "hmac-sha1", encoding = "base64"`,
+	} {
+		c, err := Builtin().Extend("my.toml", "[[provider]]\nid = 'mine'\nscheme = [{ "+keys+" }]")
+		if err != nil {
+			t.Fatal(err)
+		}
+		v := knownAnswer(t, known)
+		if got := c.Get("mine").Verify(v.request(), keyring("mine", v.Secrets...)); got.Status != Pass {
+			t.Errorf("%s: %+v", known, got)
 		}
 	}
 }

@@ -29,8 +29,7 @@ func (p *Provider) delivery(r *capture.Request, keys *Keyring) *Delivery {
 
 // Identify is [Provider.Identify], with any configured secret masked.
 func (d *Delivery) Identify() (event, deliveryID string) {
-	event, deliveryID = d.Provider.inner.Identify(d.view)
-	return d.keys.Masker().String(event), d.keys.Masker().String(deliveryID)
+	return d.Provider.inner.Identify(d.view, d.keys.Masker().String)
 }
 
 // Verify is [Provider.Verify].

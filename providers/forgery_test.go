@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"net/url"
 	"strings"
@@ -383,5 +384,37 @@ func TestCheckSendsNoOtherSecret(t *testing.T) {
 		if err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestKeyPatternsCannotReadAWithheldSecret(t *testing.T) {
+	keys := keyring("acme", "b-secret").Restrict(func(string, Secret) error { return errors.New("withheld") })
+	for schemes, want := range map[int]int{2: 1, 9: 9} {
+		text := "[[provider]]\nid = 'acme'\n"
+		for i := range schemes {
+			text += fmt.Sprintf("[[provider.scheme]]\nsignature = 'header:X-%d'\nkey_pattern = '^%c'\n", i, 'a'+i) +
+				"signed = '${body}'\nalgorithm = 'hmac-sha256'\nencoding = 'hex'\n"
+		}
+		c, err := Builtin().Extend("hookeye.toml", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := c.Get("acme").Sample(Sample{URL: "https://shop.example/", Now: noon}, keys)
+		if err != nil || strings.Count(r.Headers.String(), "X-") != want || len(c.Get("acme").Withheld(keys)) != want/9 {
+			t.Errorf("with %d patterns: %v, %v", schemes, r, err)
+		}
+	}
+}
+
+func TestASecretIsMaskedBeforeItIsCutOrChanged(t *testing.T) {
+	const secret = "S3CRET-of-the-shop"
+	keys := keyring("iumicash", secret)
+	r := post("/", `{"status":"`+strings.Repeat("x", 185)+secret+`"}`, "iumicash-signature: 00", secret+": 1", "X-Login: "+base64.StdEncoding.EncodeToString([]byte("u:"+secret)))
+	r.Method, r.URL = secret, "https://"+secret+"/"
+	d := Builtin().Receive(r, keys)
+	event, _ := d.Identify()
+	masked, _ := d.Provider.Mask(r, keys)
+	if shown := event + fmt.Sprint(masked, d.Provider.Redact(r, r, keys)); strings.Contains(strings.ToLower(shown), "s3cret") || strings.Contains(shown, "dTpTM0NS") {
+		t.Error(shown)
 	}
 }

@@ -22,7 +22,7 @@ func (p *Provider) Known() bool { return p.inner.Known() }
 // Identify returns the name of the event and the id that its retries share.
 // Either is empty if the provider sends none.
 func (p *Provider) Identify(r *capture.Request) (event, deliveryID string) {
-	return p.inner.Identify(p.inner.View(r))
+	return p.inner.Identify(p.inner.View(r), nil)
 }
 
 // Verify judges a request's signature as of its arrival. It is quick, and

@@ -55,8 +55,9 @@ func newMasker(with string, secrets []string, masksPayloads func(secret string) 
 		if masksPayloads(secret) {
 			m.inPayload.add(secret)
 			m.inBody.add(secret)
-			m.inBody.add(inBase64(secret)...)
-			m.inBody.add(inBase64(strings.ReplaceAll(secret, "/", `\/`))...)
+			encoded := slices.Concat(inBase64(secret), inBase64(strings.ReplaceAll(secret, "/", `\/`)))
+			m.inBody.add(encoded...)
+			m.inHead.add(encoded...)
 		}
 	}
 	return m

@@ -114,11 +114,17 @@ func (m *Message) CheckXML(root *Node, name string) Ambiguity {
 func (m *Message) checkDeclared(name string) Ambiguity {
 	b := m.Content()
 	declared := m.Headers.Values("Content-Type")
-	asForm, asParts := len(declared) == 0, false // Rack takes a body with no type for a form
+	asForm, asParts, asJSON := len(declared) == 0, false, false // Rack takes a body with no type for a form
 	for _, value := range declared {
 		value = strings.ToLower(value)
 		asForm = asForm || value == "" || strings.Contains(value, "urlencoded")
 		asParts = asParts || strings.Contains(value, "multipart")
+		asJSON = asJSON || strings.Contains(value, "json")
+	}
+	// Some JSON parsers skip comments, in which a form or its parts can stand.
+	hasPreamble := b.Carrier == Multipart && !bytes.HasPrefix(bytes.TrimLeft(b.Text, "\r\n"), []byte("--"))
+	if hasPreamble || asJSON && (b.Carrier == Form || b.Carrier == Multipart) && bytes.Contains(b.Text, []byte("{")) {
+		return TwoCarriers
 	}
 	for _, text := range b.readings(m.Body) {
 		if asForm && b.Carrier != Form && countInForm(text, name) > 0 || asParts && b.Carrier != Multipart && countInParts(text, name) > 0 {

@@ -126,7 +126,11 @@ func (d *Document) Valid() bool {
 // Get returns a string decoded and any other value as written, so that numbers
 // keep their digits. null counts as absent.
 func (d *Document) Get(path string) (string, bool) {
-	switch value := d.value(path); value.Type {
+	return textOf(d.value(path))
+}
+
+func textOf(value gjson.Result) (string, bool) {
+	switch value.Type {
 	case gjson.Null:
 		return "", false
 	case gjson.String:
@@ -155,6 +159,8 @@ func (d *Document) value(path string) gjson.Result {
 		switch {
 		case strings.ContainsAny(step, pathSyntax):
 			return value.Get(path)
+		case step == "@reverse" && value.IsArray() && (rest == "0" || strings.HasPrefix(rest, "0.")):
+			value, rest = lastElement(value), strings.TrimPrefix(rest[1:], ".") // gjson would copy every element
 		case !value.IsObject() || strings.HasPrefix(step, "@"):
 			value = value.Get(step)
 		case top:
@@ -179,6 +185,14 @@ func (d *Document) lastAtTop(key string) gjson.Result {
 	return gjson.Result{}
 }
 
+func lastElement(array gjson.Result) (last gjson.Result) {
+	array.ForEach(func(_, element gjson.Result) bool {
+		last = element
+		return true
+	})
+	return last
+}
+
 func lastMember(object gjson.Result, name string) (last gjson.Result) {
 	object.ForEach(func(key, value gjson.Result) bool {
 		if key.Str == name {
@@ -187,4 +201,19 @@ func lastMember(object gjson.Result, name string) (last gjson.Result) {
 		return true
 	})
 	return last
+}
+
+// Fields returns the members of the top level, less objects and arrays. null is empty.
+func (d *Document) Fields() Fields {
+	if d == nil {
+		return nil
+	}
+	var fields Fields
+	for _, m := range d.members {
+		if value := gjson.Parse(m.raw); value.Type != gjson.JSON {
+			text, _ := textOf(value)
+			fields = append(fields, Field{Name: m.key, Value: text})
+		}
+	}
+	return fields
 }

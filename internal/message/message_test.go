@@ -64,6 +64,13 @@ func TestTheLastOfARepeatedKeyIsRead(t *testing.T) {
 	}
 }
 
+func TestTheLastElementCostsNoCopy(t *testing.T) {
+	d := NewDocument([]byte(`{"l":[` + strings.Repeat("1,", 10_000) + `{"k":2}]}`))
+	if allocations := testing.AllocsPerRun(1, func() { d.Get("l.@reverse.0.k") }); allocations > 2 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
 func TestAmbiguities(t *testing.T) {
 	field := func(m *Message) Ambiguity { return m.CheckField("pay_id") }
 	key := func(m *Message) Ambiguity { return m.CheckJSON("pay.id") }
@@ -82,6 +89,7 @@ func TestAmbiguities(t *testing.T) {
 		{field, post("/", partsType, part(`name="pay_id"`, "1")+part(`name="f"; filename="pay_id"`, "2")+"--b--"), Unambiguous},
 		{field, post("/", partsType, part(`name="pay_id"`, "1")+part(`name*=utf-8''pay%5Fid`, "2")+"--b--"), Repeated},
 		{field, post("/", partsType, part(`name="pay_id"`, "1")+"--b--\r\n"+part(`name=pay_id`, "2")), Repeated},
+		{field, post("/", partsType, "/*\r\n"+part(`name="pay_id"`, "1")+`--b--`+"\r\n*/{}"), TwoCarriers},
 		{key, post("/?pay=1", "application/json; charset=ISO-8859-1", `{"pay":{"id":"é"},"id":2,"x":1,"x":2}`), Unambiguous},
 		{key, post("/", formType, `{"pay":{"id":1}}`), Unambiguous},
 		{key, post("/", "", `{"pay":{"id":1},"PAY":{}}`), Repeated},

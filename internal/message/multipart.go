@@ -38,7 +38,7 @@ func parseMultipart(text []byte, boundary string) (Fields, error) {
 			err = errors.New("it ends before its closing boundary")
 		}
 		if err != nil {
-			return nil, fmt.Errorf("part %d: %.200v", len(fields)+1, err)
+			return nil, fmt.Errorf("part %d: %.200s", len(fields)+1, err.Error())
 		}
 		fields = append(fields, Field{
 			Name: part.FormName(), Value: content.String(),

@@ -1,3 +1,4 @@
+// Package answer makes the answer that a provider requires, and judges the app's by the same rule.
 package answer
 
 import (
@@ -39,12 +40,14 @@ func For(p *engine.Provider, v *expr.View, result verdict.Verdict, keys *engine.
 		return duty
 	}
 	var ok bool
-	if duty.Response, ok = response(p, a, v, keys); !ok {
+	duty.Response, ok = response(p, a, v, keys)
+	if !ok {
 		duty.Response = capture.Response{Status: http.StatusUnauthorized}
 	}
 	return duty
 }
 
+// Rule returns the rule by which this request is to be answered.
 func Rule(p *engine.Provider, v *expr.View) *spec.Answer {
 	last := len(p.Def.Answers) - 1
 	for i := range p.Def.Answers[:last] {
@@ -72,7 +75,7 @@ func response(p *engine.Provider, a *spec.Answer, v *expr.View, keyring *engine.
 		}
 	}
 	body, _ := a.Body.Render(func(from expr.Part) (string, bool) {
-		if from.Kind != "credential" {
+		if from.Kind != expr.Credential {
 			return from.Get(v)
 		}
 		value, err := p.CredentialValue(from.Name, keyring)

@@ -20,46 +20,74 @@ import (
 
 var anySuccess = []spec.StatusRange{{Text: "2xx", Low: 200, High: 299}}
 
-// Grade judges the app's answer to a request by the provider's own rule. It
-// returns what the provider would do and why, or "" if it would accept the answer.
-func Grade(p *engine.Provider, r *capture.Request, got capture.Response, took time.Duration, keys *engine.Keyring) (problem string) {
-	v := expr.NewView(r)
+// Fault is the part of a provider's rule that an answer breaks.
+type Fault int
+
+// The faults.
+const (
+	None Fault = iota
+	Followed
+	WrongStatus
+	WrongContent
+	NoRefusal
+	Late
+)
+
+// Assessment is an answer judged by the provider's rule.
+type Assessment struct {
+	Fault       Fault
+	Needs       string
+	Consequence string
+}
+
+// Problem says what the provider would do and why. It is "" without a fault.
+func (a Assessment) Problem() string {
+	switch a.Fault {
+	case None:
+		return ""
+	case Followed:
+		return a.Consequence
+	}
+	return a.Consequence + ": it needs " + a.Needs
+}
+
+// Assess judges the app's answer to a request.
+func Assess(p *engine.Provider, r *capture.Request, got capture.Response, took time.Duration, keys *engine.Keyring) Assessment {
+	v := p.View(r)
 	a := Rule(p, v)
 	if slices.Contains(a.Follows, got.Status) {
-		return fmt.Sprintf("%s will deliver again to the Location %s: it follows a %d", p.Def.Name, excerpt(keys.Hide(got.Headers.Get("Location"))), got.Status)
+		location := excerpt(keys.Hide(got.Headers.Get("Location")))
+		return Assessment{Followed, "", fmt.Sprintf("%s will deliver again to the Location %s: it follows a %d", p.Def.Name, location, got.Status)}
 	}
 	if a.Refuse != 0 && p.Judge(v, keys).Status == verdict.Fail {
 		if got.Status == a.Refuse {
-			return ""
+			return Assessment{}
 		}
-		return fmt.Sprintf("%s will not accept this endpoint: it needs status %d for a bad signature and got %d", p.Def.Name, a.Refuse, got.Status)
+		return Assessment{NoRefusal, fmt.Sprintf("status %d for a bad signature and got %d", a.Refuse, got.Status), p.Def.Name + " will not accept this endpoint"}
 	}
-	fault := StatusFault(p, a, got.Status)
-	if fault == "" {
-		fault = contentFault(p, a, v, got, keys)
+	consequence := p.Def.Name + " " + a.Otherwise
+	if !AcceptsStatus(p, a, got.Status) {
+		return Assessment{WrongStatus, fmt.Sprintf("status %s and got %d", spellRanges(accepted(p, a)), got.Status), consequence}
 	}
-	if limit := a.Deadline.Duration; fault == "" && limit > 0 && took > limit && !p.Def.IsUnconfirmed("deadline") {
-		fault = fmt.Sprintf("an answer within %s and this took %s", textutil.Duration(limit), textutil.Duration(took))
+	if needs := unmetNeed(p, a, v, got, keys); needs != "" {
+		return Assessment{WrongContent, needs, consequence}
 	}
-	if fault == "" {
-		return ""
+	if limit := a.Deadline.Duration; limit > 0 && took > limit && !p.Def.Has(spec.UnconfirmedDeadline) {
+		return Assessment{Late, fmt.Sprintf("an answer within %s and this took %s", textutil.Duration(limit), textutil.Duration(took)), consequence}
 	}
-	return fmt.Sprintf("%s %s: it needs %s", p.Def.Name, a.Otherwise, fault)
+	return Assessment{}
 }
 
 func accepted(p *engine.Provider, a *spec.Answer) []spec.StatusRange {
-	if len(a.Accept) == 0 || p.Def.IsUnconfirmed("status") {
+	if len(a.Accept) == 0 || p.Def.Has(spec.UnconfirmedStatus) {
 		return anySuccess
 	}
 	return a.Accept
 }
 
-func StatusFault(p *engine.Provider, a *spec.Answer, status int) string {
-	ranges := accepted(p, a)
-	if slices.ContainsFunc(ranges, func(r spec.StatusRange) bool { return r.Low <= status && status <= r.High }) {
-		return ""
-	}
-	return fmt.Sprintf("status %s and got %d", spellRanges(ranges), status)
+// AcceptsStatus reports whether this status meets the rule.
+func AcceptsStatus(p *engine.Provider, a *spec.Answer, status int) bool {
+	return slices.ContainsFunc(accepted(p, a), func(r spec.StatusRange) bool { return r.Low <= status && status <= r.High })
 }
 
 func spellRanges(ranges []spec.StatusRange) string {
@@ -70,7 +98,8 @@ func spellRanges(ranges []spec.StatusRange) string {
 	return textutil.JoinWords(names, "or")
 }
 
-func contentFault(p *engine.Provider, a *spec.Answer, v *expr.View, got capture.Response, keyring *engine.Keyring) string {
+// unmetNeed says what the rule needs beyond a status and did not get, or returns "".
+func unmetNeed(p *engine.Provider, a *spec.Answer, v *expr.View, got capture.Response, keyring *engine.Keyring) string {
 	if len(a.Needs) == 0 {
 		return ""
 	}
@@ -87,7 +116,7 @@ func contentFault(p *engine.Provider, a *spec.Answer, v *expr.View, got capture.
 		case n == spec.NeedNoCookies && got.Headers.Has("Set-Cookie"):
 			return "an answer without cookies and got Set-Cookie"
 		case n == spec.NeedSameBody:
-			if want, known := response(p, a, v, keyring); known && !sameAnswer(want.Body, body) {
+			if want, known := response(p, a, v, keyring); known && !sameAnswer(want.Body, body) && !alsoAccepted(a, v, body) {
 				return fmt.Sprintf("the body %s and got %s", textutil.Clip(keyring.Quote(want), textutil.MaxLabel), excerpt(keyring.Quote(got)))
 			}
 		case n == spec.NeedSameHeaders:
@@ -102,26 +131,27 @@ func contentFault(p *engine.Provider, a *spec.Answer, v *expr.View, got capture.
 }
 
 // sameAnswer compares by meaning. No provider says whether a final line break
-// or JSON quotes around a word matter, so those are not held against the app.
+// matters, so that is not held against the app.
 func sameAnswer(want, got []byte) bool {
 	got = bytes.TrimSpace(got)
-	var wantFields, gotFields map[string]json.RawMessage
+	var wantFields map[string]json.RawMessage
 	if json.Unmarshal(want, &wantFields) != nil || len(wantFields) == 0 {
-		return bytes.Equal(got, want) || string(want) == "OK" && string(got) == `"OK"`
+		return bytes.Equal(got, want)
 	}
-	// Slack also takes its challenge back as plain text or as a form.
-	isObject := json.Unmarshal(got, &gotFields) == nil
 	for name := range wantFields {
 		wanted, _ := expr.JSONValue(want, name)
-		given, _ := expr.JSONValue(got, name)
-		if !isObject && name == "challenge" {
-			given = strings.TrimPrefix(string(got), "challenge=")
-		}
-		if given != wanted {
+		if given, _ := expr.JSONValue(got, name); given != wanted {
 			return false
 		}
 	}
 	return true
+}
+
+func alsoAccepted(a *spec.Answer, v *expr.View, got []byte) bool {
+	return slices.ContainsFunc(a.AlsoAccepts, func(t expr.Template) bool {
+		want, _ := t.Render(v.Lookup, nil)
+		return sameAnswer([]byte(want), got)
+	})
 }
 
 func excerpt(body string) string {
@@ -131,6 +161,7 @@ func excerpt(body string) string {
 	return strconv.Quote(textutil.Clip(body, 80))
 }
 
+// Describe says in a phrase what answer the provider wants.
 func Describe(p *engine.Provider) string {
 	a := &p.Def.Answers[len(p.Def.Answers)-1]
 	parts := []string{"status " + spellRanges(accepted(p, a))}
@@ -140,7 +171,7 @@ func Describe(p *engine.Provider) string {
 			spec.NeedEmpty: "an empty body", spec.NeedNoCookies: "no cookies",
 		}[n])
 	}
-	if a.Deadline.Duration > 0 && !p.Def.IsUnconfirmed("deadline") {
+	if a.Deadline.Duration > 0 && !p.Def.Has(spec.UnconfirmedDeadline) {
 		parts = append(parts, "within "+textutil.Duration(a.Deadline.Duration))
 	}
 	text := strings.Join(parts, ", ")

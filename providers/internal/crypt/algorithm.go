@@ -1,3 +1,5 @@
+// Package crypt has the algorithms, the encodings of a signature, and the ways in which
+// a secret becomes a key. It knows nothing of requests.
 package crypt
 
 import (
@@ -18,8 +20,10 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
+// Family is a kind of algorithm, which decides what its key is.
 type Family string
 
+// The families.
 const (
 	HMAC      Family = "hmac"
 	PlainHash Family = "hash" // a plain hash of a string that holds the secret
@@ -29,12 +33,14 @@ const (
 	Token     Family = "token" // the secret itself, sent in clear
 )
 
+// Algorithm is a family with its hash, such as hmac-sha256.
 type Algorithm struct {
 	Name   string
 	Family Family
 	Hash   crypto.Hash
 }
 
+// Algorithms are all that a description can name, the likeliest first.
 var Algorithms = listAlgorithms()
 
 func listAlgorithms() []Algorithm {
@@ -53,6 +59,7 @@ func listAlgorithms() []Algorithm {
 	return append(list, Algorithm{Name: "ed25519", Family: Ed25519}, Algorithm{Name: "token", Family: Token})
 }
 
+// UnmarshalText reads it as a description writes it.
 func (a *Algorithm) UnmarshalText(text []byte) (err error) {
 	*a, err = textutil.Pick("algorithm", text, Algorithms, func(a Algorithm) string { return a.Name })
 	return err
@@ -70,6 +77,7 @@ func (a Algorithm) String() string {
 	return strings.ToUpper(a.Name)
 }
 
+// Asymmetric reports whether a public key verifies.
 func (a Algorithm) Asymmetric() bool {
 	return a.Family == RSA || a.Family == ECDSA || a.Family == Ed25519
 }
@@ -94,21 +102,23 @@ func (a Algorithm) Digest(k Key, m Input) []byte {
 	case Token:
 		return k.Bytes
 	case Ed25519:
-		return m.Join(string(k.Bytes))
+		var whole []byte
+		for _, chunk := range m {
+			whole = append(whole, chunk.with(k)...)
+		}
+		return whole
 	case HMAC:
 		h = hmac.New(a.Hash.New, k.Bytes)
 	default:
 		h = a.Hash.New()
 	}
-	for _, part := range m {
-		if part == nil {
-			part = k.Bytes
-		}
-		h.Write(part)
+	for _, chunk := range m {
+		h.Write(chunk.with(k))
 	}
 	return h.Sum(nil)
 }
 
+// Matches reports whether signature is right for what Digest returned.
 func (a Algorithm) Matches(k Key, digest, signature []byte) bool {
 	switch public := k.Public.(type) {
 	case *rsa.PublicKey:
@@ -121,6 +131,7 @@ func (a Algorithm) Matches(k Key, digest, signature []byte) bool {
 	return !a.Asymmetric() && subtle.ConstantTimeCompare(digest, signature) == 1
 }
 
+// Sign returns the raw signature. An asymmetric algorithm needs the private key.
 func (a Algorithm) Sign(k Key, m Input) ([]byte, error) {
 	if !a.Asymmetric() {
 		return a.Digest(k, m), nil

@@ -18,11 +18,13 @@ type Encoding struct {
 }
 
 var (
+	// Text is the encoding of a token, which is sent as it is.
 	Text = Encoding{
 		Name:   "text",
 		Encode: func(raw []byte) string { return string(raw) },
 		parse:  func(text string) ([]byte, error) { return []byte(text), nil },
 	}
+	// StrictEncodings take only their own spelling.
 	StrictEncodings = []Encoding{
 		{Name: "hex", Encode: hex.EncodeToString, parse: hex.DecodeString},
 		{Name: "hex-upper", Encode: upperHex, parse: hex.DecodeString},
@@ -36,7 +38,7 @@ var (
 		{Name: "base64-any", Encode: base64.StdEncoding.EncodeToString, parse: DecodeAnyBase64, lenient: true},
 		{Name: "base64url-any", Encode: base64.RawURLEncoding.EncodeToString, parse: DecodeAnyBase64, lenient: true},
 	}
-	// Base64 of the hex text rather than of the bytes is a common slip.
+	// Base64OfHex is base64 of the hex text rather than of the bytes, a common slip.
 	Base64OfHex = Encoding{
 		Name:   "base64-of-hex",
 		Encode: func(raw []byte) string { return base64.StdEncoding.EncodeToString([]byte(hex.EncodeToString(raw))) },
@@ -54,6 +56,7 @@ func allEncodings() []Encoding {
 	return append(append(append([]Encoding{}, StrictEncodings...), Base64OfHex), LenientEncodings...)
 }
 
+// UnmarshalText reads it as a description writes it.
 func (e *Encoding) UnmarshalText(text []byte) (err error) {
 	*e, err = textutil.Pick("encoding", text, allEncodings(), func(e Encoding) string { return e.Name })
 	return err
@@ -63,6 +66,7 @@ func (e Encoding) String() string {
 	return strings.NewReplacer("-any-case", " of either case", "-any", "", "hex-upper", "upper-case hex").Replace(e.Name)
 }
 
+// Decode returns a signature's bytes, if it is spelled as this encoding allows.
 func (e Encoding) Decode(text string) ([]byte, bool) {
 	raw, err := e.parse(text)
 	return raw, err == nil && (e.lenient || e.Encode(raw) == text)

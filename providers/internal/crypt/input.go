@@ -1,39 +1,47 @@
 package crypt
 
-import (
-	"bytes"
-	"slices"
-)
+// Input is the signed string in chunks, which spares copying a large body and
+// leaves the secret's place open until a key is tried.
+type Input []Chunk
 
-// Input is the signed string in parts, which spares copying a large body.
-// A nil part stands for the secret.
-type Input [][]byte
-
-func InputOf(text string) Input {
-	return Input{append([]byte{}, text...)}
+// Chunk is some bytes, or the place of the secret.
+type Chunk struct {
+	Bytes []byte
+	// Secret, if set, returns how the secret is written here.
+	Secret func(secret string) string
 }
 
-func (m Input) Size() (total int) {
-	for _, part := range m {
-		total += len(part)
+// PlainSecret stands for the secret as it is.
+var PlainSecret = Chunk{Secret: func(secret string) string { return secret }}
+
+// InputOf returns an input that is only this text.
+func InputOf(text string) Input {
+	return Input{{Bytes: []byte(text)}}
+}
+
+// Size returns the length without the secret.
+func (in Input) Size() (total int) {
+	for _, chunk := range in {
+		total += len(chunk.Bytes)
 	}
 	return total
 }
 
-func (m Input) Join(secret string) []byte {
-	parts := slices.Clone(m)
-	for i, part := range parts {
-		if part == nil {
-			parts[i] = []byte(secret)
+// Join returns the whole string, with standIn wherever the secret belongs.
+func (in Input) Join(standIn string) []byte {
+	joined := make([]byte, 0, in.Size())
+	for _, chunk := range in {
+		if chunk.Secret != nil {
+			joined = append(joined, standIn...)
 		}
+		joined = append(joined, chunk.Bytes...)
 	}
-	return bytes.Join(parts, nil)
+	return joined
 }
 
-// NonNil keeps an empty part from standing for the secret.
-func NonNil(part []byte) []byte {
-	if part == nil {
-		return []byte{}
+func (c Chunk) with(k Key) []byte {
+	if c.Secret != nil {
+		return []byte(c.Secret(string(k.Bytes)))
 	}
-	return part
+	return c.Bytes
 }

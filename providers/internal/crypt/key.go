@@ -34,6 +34,7 @@ type Derivation struct {
 
 var htmlUnescaper = strings.NewReplacer("&amp;", "&", "&lt;", "<", "&gt;", ">", "&quot;", `"`, "&#039;", "'", "&#39;", "'")
 
+// Derivations are all that a description can name, the default first.
 var Derivations = []Derivation{
 	{"text", func(text string) ([]byte, error) { return []byte(text), nil }},
 	{"hex", hex.DecodeString},
@@ -47,11 +48,13 @@ func decodeBase64Key(text string) ([]byte, error) {
 	return base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/").Replace(strings.TrimRight(text, "=")))
 }
 
+// UnmarshalText reads it as a description writes it.
 func (d *Derivation) UnmarshalText(text []byte) (err error) {
 	*d, err = textutil.Pick("key derivation", text, Derivations, func(d Derivation) string { return d.Name })
 	return err
 }
 
+// FamilyOf returns the family that can use a public key, or "".
 func FamilyOf(public crypto.PublicKey) Family {
 	switch public.(type) {
 	case *rsa.PublicKey:
@@ -64,6 +67,7 @@ func FamilyOf(public crypto.PublicKey) Family {
 	return ""
 }
 
+// IsPEM reports whether text holds a PEM block.
 func IsPEM(text string) bool {
 	return strings.Contains(text, "-----BEGIN ")
 }

@@ -1,3 +1,5 @@
+// Package engine holds the providers and the secrets. It detects a request's sender,
+// judges its signature, signs it anew and masks it.
 package engine
 
 import (
@@ -7,61 +9,63 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hookeye/hookeye/internal/tomlerr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/spec"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
 // Catalog is a set of providers. It never changes, so it is safe for concurrent use.
 type Catalog struct {
-	providers []*Provider  // by id
-	rules     []detectRule // in the order that they are tried
+	providers []*Provider    // by id
+	rules     []detectRule   // in the order that they are tried
+	presets   scheme.Presets // only Load adds to them
 }
 
 // Load returns the catalog of the built-in descriptions whose names match pattern.
 func Load(files fs.FS, pattern string) (*Catalog, error) {
 	names, _ := fs.Glob(files, pattern)
 	var providers []*Provider
+	presets := scheme.Presets{}
 	for _, name := range names {
 		text, err := fs.ReadFile(files, name)
 		if err == nil {
-			providers, err = addProviders(providers, name, string(text), false)
+			providers, err = addProviders(providers, presets, name, string(text), false)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return newCatalog(providers), nil
+	return newCatalog(providers, presets), nil
 }
 
 // Extend returns a catalog that also has the [[provider]] tables of this TOML
 // text. A table with a known id replaces the keys that it gives. An error names
 // the file and line.
 func (c *Catalog) Extend(fileName, text string) (*Catalog, error) {
-	providers, err := addProviders(slices.Clone(c.providers), fileName, text, true)
+	providers, err := addProviders(slices.Clone(c.providers), c.presets, fileName, text, true)
 	if err != nil {
 		return nil, err
 	}
-	return newCatalog(providers), nil
+	return newCatalog(providers, c.presets), nil
 }
 
-func addProviders(providers []*Provider, fileName, text string, custom bool) ([]*Provider, error) {
-	definitions, err := spec.DecodeFile(fileName, text)
+func addProviders(providers []*Provider, presets scheme.Presets, fileName, text string, custom bool) ([]*Provider, error) {
+	decode := spec.Decode
+	if custom {
+		decode = spec.DecodeUserFile
+	}
+	definitions, err := decode(fileName, text)
 	if err != nil {
 		return nil, err
 	}
 	for n, def := range definitions {
 		def.ID, def.Like = strings.ToLower(def.ID), strings.ToLower(def.Like)
-		for _, s := range def.Schemes {
-			s.UserDefined = custom
-		}
-		for i := range def.Answers {
-			def.Answers[i].UserDefined = custom
-		}
 		added := &Provider{Def: def, custom: custom}
 		if def.Like != "" {
 			base, err := textutil.Pick("provider", []byte(def.Like), providers, (*Provider).ID)
 			if err != nil {
-				return nil, fmt.Errorf("%s:%d: like: %w", fileName, spec.TableLine(text, "provider", 0, n), err)
+				return nil, fmt.Errorf("%s:%d: like: %w", fileName, tomlerr.TableLine(text, "provider", 0, n), err)
 			}
 			inherited := base.Def
 			inherited.Name, inherited.Detect, inherited.Paths, inherited.Env = "", nil, nil, nil
@@ -71,8 +75,8 @@ func addProviders(providers []*Provider, fileName, text string, custom bool) ([]
 			added = &Provider{Def: added.Def.Over(providers[i].Def), custom: providers[i].custom || def.Detect != nil}
 			providers = slices.Delete(providers, i, i+1)
 		}
-		if table, index, err := added.Def.Complete(); err != nil {
-			line := spec.TableLine(text, "provider."+table, spec.TableLine(text, "provider", 0, n), index)
+		if table, index, err := added.Def.Complete(presets); err != nil {
+			line := tomlerr.TableLine(text, "provider."+table, tomlerr.TableLine(text, "provider", 0, n), index)
 			return nil, fmt.Errorf("%s:%d: %w", fileName, line, err)
 		}
 		providers = append(providers, added)
@@ -80,7 +84,7 @@ func addProviders(providers []*Provider, fileName, text string, custom bool) ([]
 	return providers, nil
 }
 
-func newCatalog(providers []*Provider) *Catalog {
+func newCatalog(providers []*Provider, presets scheme.Presets) *Catalog {
 	slices.SortFunc(providers, func(a, b *Provider) int { return cmp.Compare(a.Def.ID, b.Def.ID) })
 	for i, base := range providers {
 		var products []string
@@ -93,7 +97,7 @@ func newCatalog(providers []*Provider) *Catalog {
 			providers[i] = &Provider{Def: base.Def, custom: base.custom, products: products}
 		}
 	}
-	c := &Catalog{providers: providers}
+	c := &Catalog{providers: providers, presets: presets}
 	for _, p := range providers {
 		for _, when := range p.Def.Detect {
 			c.rules = append(c.rules, detectRule{when, p, when.HeaderBits()})

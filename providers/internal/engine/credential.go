@@ -10,6 +10,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
+// CredentialName returns the name under which a credential is configured.
 func (p *Provider) CredentialName(c *spec.Credential) string {
 	return p.Def.ID + "." + c.Name
 }
@@ -43,6 +44,7 @@ func (p *Provider) withCredentials(j Judgement, v *expr.View, keyring *Keyring) 
 	return j
 }
 
+// FindSent returns the secret that is among the values sent in clear.
 func FindSent(secrets []verdict.Secret, sent []string) (verdict.Secret, bool) {
 	for _, secret := range secrets {
 		if slices.ContainsFunc(sent, func(value string) bool {

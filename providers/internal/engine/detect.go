@@ -97,7 +97,7 @@ func (c *Catalog) settleRivalry(d *Detection, first detectRule, presentHeaders u
 func oneHeaderDecides(first, second detectRule, v *expr.View) bool {
 	tests, tried := slices.Concat(first.when.Tests, second.when.Tests), 0
 	for i, h := range v.Headers {
-		if tried == maxHeadersTried || !slices.ContainsFunc(tests, func(t expr.Test) bool { return t.Part.Kind == "header" && h.Is(t.Part.Name) }) {
+		if tried == maxHeadersTried || !slices.ContainsFunc(tests, func(t expr.Test) bool { return t.Part.Kind == expr.Header && h.Is(t.Part.Name) }) {
 			continue
 		}
 		tried++

@@ -60,6 +60,7 @@ func (k *Keyring) values() []string {
 	return values
 }
 
+// Masker hides this keyring's secrets.
 func (k *Keyring) Masker() *mask.Masker { return k.prepared().dots }
 
 // Hide masks every configured secret in text.
@@ -71,6 +72,7 @@ func (k *Keyring) has(p *Provider) bool {
 	return owners[p.Def.ID] || slices.ContainsFunc(p.products, func(id string) bool { return owners[id] })
 }
 
+// Named returns the secrets that were configured under this name.
 func (k *Keyring) Named(name string) []verdict.Secret {
 	var found []verdict.Secret
 	for _, secret := range k.Secrets {
@@ -100,8 +102,8 @@ func (k *Keyring) Keys(p *Provider, s *scheme.Scheme) []crypt.Key {
 		return cached.([]crypt.Key)
 	}
 	keys := s.DeriveKeys(k.SigningSecrets(p))
-	// A pattern that decides what is sent or answered would give away a withheld secret, a bit at a time.
-	if s.UserDefined && slices.ContainsFunc(k.SigningSecrets(p), func(secret verdict.Secret) bool { return k.Withheld(p, secret) != nil }) {
+	// So many patterns, deciding what is sent or answered, would give away a withheld secret, a bit at a time.
+	if s.ProbesKeys && slices.ContainsFunc(k.SigningSecrets(p), func(secret verdict.Secret) bool { return k.Withheld(p, secret) != nil }) {
 		anyShape := *s
 		anyShape.KeyPattern = expr.Pattern{}
 		keys = anyShape.DeriveKeys(k.SigningSecrets(p))

@@ -8,7 +8,6 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/mask"
 	"github.com/hookeye/hookeye/internal/message"
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/spec"
@@ -22,9 +21,9 @@ const maxPrivateValues = 64
 // configured secret in its body, hidden. It reports whether there were any. A
 // body that hides a secret under compression or another character set comes back decoded.
 func (p *Provider) Mask(r *capture.Request, keys *Keyring) (*capture.Request, bool) {
-	hidden := p.hideCredentials(r, keys, mask.Dots)
+	hidden := p.hideCredentials(r, keys.Masker(), mask.Dots)
 	hidden.Body, _ = keys.Masker().Body(r.Headers, r.Body)
-	return hidden, hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers) || !bytes.Equal(hidden.Body, r.Body)
+	return hidden, hidden.Method != r.Method || hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers) || !bytes.Equal(hidden.Body, r.Body)
 }
 
 // Redact returns message without the credentials and signatures of request,
@@ -32,7 +31,7 @@ func (p *Provider) Mask(r *capture.Request, keys *Keyring) (*capture.Request, bo
 // request itself, or something that may quote it, such as the app's answer. A
 // body that hides any under compression or another character set comes back decoded.
 func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *capture.Request {
-	clean := p.hideCredentials(quoting, keys, mask.Redacted)
+	clean := p.hideCredentials(quoting, mask.New(mask.Redacted, keys.values()...), mask.Redacted)
 	sent := textutil.Unique(p.privateValues(p.View(request)))
 	private := mask.NewThorough(mask.Redacted, append(keys.values(), sent[:min(len(sent), maxPrivateValues)]...)...)
 	for i, h := range clean.Headers {
@@ -51,15 +50,17 @@ func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *cap
 	return clean
 }
 
+// A field of this name is private whoever sends it, as such a header is.
+var tokenFields = []expr.Part{{Kind: expr.Form, Name: "token"}, {Kind: expr.JSON, Name: "token"}}
+
 func (p *Provider) privateValues(v *expr.View) []string {
 	var private []string
 	for _, h := range v.Headers {
-		if p.isCredential("header", h.Name) {
+		if p.isCredential(expr.Header, h.Name) {
 			private = append(private, h.Value[strings.LastIndexByte(h.Value, ' ')+1:])
 		}
 	}
-	// Slack's old verification token, and SNS's, travel in the body.
-	for _, field := range []expr.Part{{Kind: "form", Name: "token"}, {Kind: "json", Name: "token"}, {Kind: "json", Name: "Token"}} {
+	for _, field := range slices.Concat(tokenFields, p.Def.Private) {
 		private = append(private, field.All(v)...)
 	}
 	for _, s := range p.Def.Schemes {
@@ -72,10 +73,13 @@ func (p *Provider) privateValues(v *expr.View) []string {
 	return private
 }
 
-func (p *Provider) hideCredentials(r *capture.Request, keyring *Keyring, with string) *capture.Request {
+func (p *Provider) hideCredentials(r *capture.Request, secrets *mask.Masker, with string) *capture.Request {
 	r = r.Clone()
+	// A short secret may well be a word that these have anyway.
+	r.Method = secrets.String(r.Method)
 	for i, h := range r.Headers {
-		if h.Value != "" && (p.isCredential("header", h.Name) || keyring.Hide(h.Value) != h.Value) {
+		r.Headers[i].Name = secrets.String(h.Name)
+		if h.Value != "" && (p.isCredential(expr.Header, h.Name) || secrets.Head(h.Value) != h.Value) {
 			r.Headers[i].Value = with
 			// The kind of authentication is no secret, and helps.
 			if kind, _, ok := strings.Cut(h.Value, " "); ok && (kind == "Basic" || kind == "Bearer") {
@@ -86,22 +90,22 @@ func (p *Provider) hideCredentials(r *capture.Request, keyring *Keyring, with st
 	if base, query, ok := strings.Cut(r.URL, "?"); ok {
 		pairs := strings.Split(query, "&")
 		for i, pair := range pairs {
-			if name, value, _ := strings.Cut(pair, "="); value != "" && p.isCredential("query", message.Unescape(name)) {
+			if name, value, _ := strings.Cut(pair, "="); value != "" && p.isCredential(expr.Query, message.Unescape(name)) {
 				pairs[i] = name + "=" + with
 			}
 		}
 		r.URL = base + "?" + strings.Join(pairs, "&")
 	}
 	origin := r.Origin()
-	r.URL = origin + strings.ReplaceAll(keyring.Hide(r.URL[len(origin):]), mask.Dots, with)
+	r.URL = secrets.String(origin) + secrets.Head(r.URL[len(origin):])
 	return r
 }
 
-func (p *Provider) isCredential(kind, name string) bool {
+func (p *Provider) isCredential(kind expr.Kind, name string) bool {
 	here := func(s expr.Part) bool { return s.Kind == kind && strings.EqualFold(s.Name, name) }
 	for _, s := range p.Def.Schemes {
 		if here(s.Signature) {
-			return s.Algorithm.Family == crypt.Token
+			return s.IsToken()
 		}
 	}
 	if slices.ContainsFunc(p.Def.Credentials, func(c spec.Credential) bool { return slices.ContainsFunc(c.From, here) }) {
@@ -113,5 +117,5 @@ func (p *Provider) isCredential(kind, name string) bool {
 }
 
 func (p *Provider) carriesSignature(h capture.Header) bool {
-	return slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Signature.Kind == "header" && h.Is(s.Signature.Name) })
+	return slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Signature.Kind == expr.Header && h.Is(s.Signature.Name) })
 }

@@ -19,6 +19,7 @@ type Provider struct {
 	products []string
 }
 
+// Owns reports whether this is one of the provider's signing secrets.
 func (p *Provider) Owns(secret verdict.Secret) bool {
 	return secret.Name == p.Def.ID || slices.Contains(p.products, secret.Name)
 }
@@ -36,15 +37,16 @@ func (p *Provider) ID() string { return p.Def.ID }
 func (p *Provider) Known() bool { return p != Unknown }
 
 // Identify returns the name of the event and the id that its retries share.
-func (p *Provider) Identify(v *expr.View) (event, deliveryID string) {
+func (p *Provider) Identify(v *expr.View, hide func(string) string) (event, deliveryID string) {
 	p.Bind(v)
-	return expr.FirstValue(p.Def.Event, v), expr.FirstValue(p.Def.DeliveryID, v)
+	return expr.FirstValue(p.Def.Event, v, hide), expr.FirstValue(p.Def.DeliveryID, v, hide)
 }
 
 func (p *Provider) pairsSecretWithKey() bool {
 	return slices.ContainsFunc(p.Def.Schemes, (*scheme.Scheme).PairsSecretWithKey)
 }
 
+// View returns a request as this provider's description reads it.
 func (p *Provider) View(r *capture.Request) *expr.View {
 	return p.Bind(expr.NewView(r))
 }
@@ -57,7 +59,7 @@ func (p *Provider) Bind(v *expr.View) *expr.View {
 // NamedView returns a view whose conditions can also ask for the event's name.
 func (p *Provider) NamedView(v *expr.View) *expr.View {
 	if p.Bind(v).Event == "" {
-		v.Event = expr.FirstValue(p.Def.Event, v)
+		v.Event = expr.FirstValue(p.Def.Event, v, nil)
 	}
 	return v
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
@@ -69,6 +70,7 @@ func (p *Provider) SignersLike(v *expr.View, keyring *Keyring) ([]scheme.Signer,
 	return p.Signers(schemes, keyring)
 }
 
+// Signers pairs each scheme that can be signed with its first usable key. It fails if none can.
 func (p *Provider) Signers(schemes []*scheme.Scheme, keyring *Keyring) ([]scheme.Signer, error) {
 	var signers []scheme.Signer
 	var withheld error
@@ -77,7 +79,7 @@ func (p *Provider) Signers(schemes []*scheme.Scheme, keyring *Keyring) ([]scheme
 			if s.Algorithm.Asymmetric() && k.Private == nil {
 				continue
 			}
-			if s.Algorithm.Family == crypt.Token {
+			if s.IsToken() {
 				err := keyring.Withheld(p, k.Secret)
 				withheld = cmp.Or(withheld, err)
 				// A signing secret must never also go out in clear as a token.
@@ -99,16 +101,16 @@ func (p *Provider) cannotSign(s *scheme.Scheme, keyring *Keyring) error {
 	id := p.Def.ID
 	switch secrets := keyring.SigningSecrets(p); {
 	case s.Algorithm.Asymmetric():
-		also := ""
+		advice := fmt.Sprintf("make your own with openssl genpkey %s -out key.pem, give it with --secret %s=@key.pem",
+			genpkeyOptions[s.Algorithm.Family], id)
 		if s.PairsSecretWithKey() {
-			also = fmt.Sprintf(" and your webhook id with --secret %s=VALUE", id)
+			advice += fmt.Sprintf(" and your %s with --secret %s=VALUE", cmp.Or(s.SecretIs, "signed value"), id)
 		}
-		return fmt.Errorf("%s signs with a private key that only it has; make your own (openssl genpkey %s -out key.pem), give it with --secret %s=@key.pem%s, and have the app trust its public key",
-			p.Def.Name, genpkeyOptions[s.Algorithm.Family], id, also)
+		return hint.New(p.Def.Name+" signs with a private key that only it has", advice+", and have the app trust its public key")
 	case len(secrets) > 0:
 		return fmt.Errorf("the %s secret from %s is not %s", p.Def.Name, secrets[0].Source, s.KeyShape())
 	}
-	return fmt.Errorf("no secret is set for %s; give it with --secret %s=VALUE", p.Def.Name, id)
+	return hint.New("no secret is set for "+p.Def.Name, "give it with --secret "+id+"=VALUE")
 }
 
 var genpkeyOptions = map[crypt.Family]string{

@@ -24,6 +24,7 @@ type Judgement struct {
 	Credential *spec.Credential
 }
 
+// Judge checks a request's signature and credentials. It searches for no cause.
 func (p *Provider) Judge(v *expr.View, keyring *Keyring) Judgement {
 	if !p.Known() {
 		return Judgement{Verdict: judgeUnknown(v.Request)}
@@ -31,6 +32,7 @@ func (p *Provider) Judge(v *expr.View, keyring *Keyring) Judgement {
 	return p.withCredentials(p.JudgeSignature(v, keyring), v, keyring)
 }
 
+// JudgeSignature is Judge without the credentials sent in clear.
 func (p *Provider) JudgeSignature(v *expr.View, keyring *Keyring) Judgement {
 	schemes := p.schemesToTry(p.Bind(v), keyring)
 	if len(schemes) == 0 {
@@ -84,12 +86,13 @@ func (p *Provider) judgeAbsence(v *expr.View, keyring *Keyring) verdict.Verdict 
 func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring) Judgement {
 	j := Judgement{Scheme: s}
 	var obstacle verdict.Verdict
-	if j.Keys, obstacle = p.keysFor(s, v, keyring); len(j.Keys) == 0 {
+	j.Keys, obstacle = p.keysFor(s, v, keyring)
+	if len(j.Keys) == 0 {
 		j.Verdict = obstacle
 		return j
 	}
 	claims := s.Claims(v)
-	if result, found := scheme.AmbiguousVerdict(claims); found {
+	if result, found := scheme.UntrustworthyVerdict(claims); found {
 		j.Verdict = result
 		return j
 	}
@@ -102,7 +105,7 @@ func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring)
 	j.Verdict = p.JudgeAge(s, v)
 	if j.Status == verdict.Pass {
 		j.Detail = "The " + s.Noun() + " matches the " + s.KeyNoun() + " from " + cmp.Or(matched.Secret.Source, "the keyring") + "."
-		if !s.SignsBody() && s.Algorithm.Family != crypt.Token {
+		if !s.SignsBody() && !s.IsToken() {
 			j.Detail += " It does not cover " + s.NotCovered() + "."
 		}
 	}
@@ -128,7 +131,7 @@ func (p *Provider) keysFor(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]
 	case s.PairsSecretWithKey() && len(scheme.WithSignedSecrets(crypt.Key{}, secrets)) == 0:
 		noSecret.Detail = fmt.Sprintf("The signature covers a value from your %s settings, and none is set.", p.Def.Name)
 		return nil, noSecret
-	case s.Certificate.URL.Kind != "":
+	case !s.Certificate.URL.IsZero():
 		return p.fetchKeys(s, v, keyring)
 	case len(secrets) == 0:
 		return nil, noSecret
@@ -143,7 +146,7 @@ func (p *Provider) fetchKeys(s *scheme.Scheme, v *expr.View, keyring *Keyring) (
 	}
 	url, allowed := s.Certificate.Get(v)
 	if !allowed {
-		result.Detail = fmt.Sprintf("The certificate URL %q is not one of %s's own, so it was not fetched.", textutil.Clip(url, textutil.MaxLabel), p.Def.Name)
+		result.Detail = fmt.Sprintf("The certificate URL %q is not one of %s's own, so it was not fetched.", textutil.Clip(keyring.Hide(url), textutil.MaxLabel), p.Def.Name)
 		return nil, result
 	}
 	result.Detail = "No certificate is configured, and none could be fetched."
@@ -196,8 +199,9 @@ func (p *Provider) JudgeAge(s *scheme.Scheme, v *expr.View) verdict.Verdict {
 	return verdict.Verdict{Status: verdict.Pass}
 }
 
+// Tolerance returns the greatest age of a signature, or 0 if there is no confirmed one.
 func (p *Provider) Tolerance(s *scheme.Scheme) time.Duration {
-	if p.Def.IsUnconfirmed("tolerance") {
+	if p.Def.Has(spec.UnconfirmedTolerance) {
 		return 0
 	}
 	return s.Tolerance.Duration

@@ -3,7 +3,6 @@ package engine
 import (
 	"slices"
 
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/spec"
 	"github.com/hookeye/hookeye/providers/internal/verdict"
@@ -16,6 +15,7 @@ func (k *Keyring) Restrict(withhold func(providerID string, secret verdict.Secre
 	return &Keyring{Secrets: k.Secrets, fetch: k.fetch, withhold: withhold}
 }
 
+// Withheld returns why this provider may not expose the secret, or nil.
 func (k *Keyring) Withheld(p *Provider, secret verdict.Secret) error {
 	if k.withhold == nil {
 		return nil
@@ -26,7 +26,7 @@ func (k *Keyring) Withheld(p *Provider, secret verdict.Secret) error {
 // Withheld returns the errors of the secrets that this provider has a use for and may not make it.
 func (p *Provider) Withheld(keys *Keyring) []error {
 	var exposed []verdict.Secret
-	if slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Algorithm.Family == crypt.Token }) ||
+	if slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.IsToken() || s.ProbesKeys }) ||
 		slices.ContainsFunc(p.Def.Answers, func(a spec.Answer) bool { return p.SignsForCaller(&a) }) {
 		exposed = keys.SigningSecrets(p)
 	}

@@ -1,3 +1,5 @@
+// Package explain finds out why a signature does not match, by trying small changes
+// until one does, and shows how the check was made.
 package explain
 
 import (
@@ -35,7 +37,7 @@ func findCause(ctx context.Context, p *engine.Provider, j engine.Judgement, v *e
 		j.Cause = verdict.SignatureMissing
 		return j.Verdict
 	}
-	q := &search{ctx: ctx, provider: p, scheme: j.Scheme, view: v, ring: keys, keys: j.Keys, claims: j.Scheme.Claims(v)}
+	q := &search{ctx: ctx, provider: p, scheme: j.Scheme, view: v, keyring: keys, keys: j.Keys, claims: j.Scheme.Claims(v)}
 	result := q.run()
 	if ctx.Err() != nil {
 		return j.Verdict
@@ -52,7 +54,7 @@ type search struct {
 	provider *engine.Provider
 	scheme   *scheme.Scheme
 	view     *expr.View
-	ring     *engine.Keyring
+	keyring  *engine.Keyring
 	keys     []crypt.Key
 	claims   []scheme.Claim
 
@@ -74,7 +76,7 @@ func (q *search) run() verdict.Verdict {
 	q.headSize = len(q.view.URL) + len(q.view.Headers.AppendTo(nil))
 	// The smallest change comes first, and wins where several fit.
 	steps := []func() (verdict.Verdict, bool){q.damagedSecret, q.misplacedSecret}
-	if q.scheme.Algorithm.Family != crypt.Token {
+	if !q.scheme.IsToken() {
 		steps = append(steps, q.looseHeader, q.changedBody(bodyChanges[0]), q.changedBody(bodyChanges[1]),
 			q.changedBody(bodyChanges[2]), q.otherURL, q.otherScheme, q.damagedSecretAndBody)
 	}
@@ -84,7 +86,7 @@ func (q *search) run() verdict.Verdict {
 			return result
 		}
 	}
-	if result, ok := credentialAsKey(q.provider, q.view, q.ring); ok {
+	if result, ok := credentialAsKey(q.provider, q.view, q.keyring); ok {
 		return result
 	}
 	return q.unproven()
@@ -97,7 +99,7 @@ func (q *search) try(s *scheme.Scheme, claims []scheme.Claim, keys []crypt.Key) 
 		cost = publicKeyCost
 	}
 	for _, c := range claims[:min(1, len(claims))] {
-		for _, m := range c.Messages {
+		for _, m := range c.Inputs {
 			q.budget -= len(keys) * (cost*max(1, len(c.Signatures)) + max(m.Size(), len(q.view.Body)))
 		}
 	}
@@ -107,7 +109,7 @@ func (q *search) try(s *scheme.Scheme, claims []scheme.Claim, keys []crypt.Key) 
 
 // reread returns the claims of a variant of the request, and charges for parsing it.
 func (q *search) reread(v *expr.View) []scheme.Claim {
-	if !q.scheme.Signed.Uses("body") {
+	if !q.scheme.Signed.Uses(expr.Body) {
 		q.budget -= parseCost * (len(v.Content().Text) + len(v.URL))
 	}
 	return q.scheme.Claims(q.provider.Bind(v))
@@ -128,8 +130,8 @@ func (q *search) otherURL() (verdict.Verdict, bool) {
 	}
 	for url := range respell.URLs(q.view.Request) {
 		if k, ok := q.try(q.scheme, q.reread(&expr.View{Message: q.view.WithURL(url)}), q.keys); ok {
-			signed, _ := q.provider.Mask(&capture.Request{URL: url}, q.ring)
-			arrived, _ := q.provider.Mask(&capture.Request{URL: q.view.URL}, q.ring)
+			signed, _ := q.provider.Mask(&capture.Request{URL: url}, q.keyring)
+			arrived, _ := q.provider.Mask(&capture.Request{URL: q.view.URL}, q.keyring)
 			return proven(verdict.URLDiffers, k,
 				fmt.Sprintf("It was signed for %s but arrived as %s.", signed.URL, arrived.URL),
 				"Give the address registered at the provider with --public-url, and have the app verify against that same address.")
@@ -144,7 +146,7 @@ func (q *search) otherURL() (verdict.Verdict, bool) {
 // loosened returns the claims with every value that a tolerant reader would take for a signature.
 func (q *search) loosened() []scheme.Claim {
 	claims := slices.Clone(q.claims)
-	if len(claims) != 1 || q.scheme.Signature.Kind != "header" {
+	if len(claims) != 1 || q.scheme.Signature.Kind != expr.Header {
 		return claims
 	}
 	found := slices.Clone(claims[0].Signatures)
@@ -176,7 +178,7 @@ func (q *search) otherScheme() (verdict.Verdict, bool) {
 		for _, e := range append(slices.Clone(crypt.StrictEncodings), crypt.Base64OfHex, crypt.LenientEncodings[0]) {
 			other := *due
 			other.Algorithm, other.Encoding = a, e
-			if a.Family != due.Algorithm.Family || other.WhyMalformed(claims) != "" || q.exhausted() {
+			if a.Family != due.Algorithm.Family || due.JWT != nil && a != due.Algorithm || other.WhyMalformed(claims) != "" || q.exhausted() {
 				continue
 			}
 			if k, ok := q.try(&other, claims, q.keys); ok {
@@ -192,9 +194,9 @@ func (q *search) otherScheme() (verdict.Verdict, bool) {
 // unproven is the verdict when no change makes the signature match.
 func (q *search) unproven() verdict.Verdict {
 	d, s := &q.provider.Def, q.scheme
-	secrets := q.ring.SigningSecrets(q.provider)
+	secrets := q.keyring.SigningSecrets(q.provider)
 	result := verdict.Verdict{Status: verdict.Fail, Fix: strings.TrimSpace("Check the secret. " + cmp.Or(d.Mixup, d.SecretHelp))}
-	if s.Algorithm.Family == crypt.Token {
+	if s.IsToken() {
 		result.Cause, result.Detail = verdict.CredentialMismatch, fmt.Sprintf("The token in %s is not the configured one.", s.Signature.Phrase())
 		return result
 	}
@@ -238,7 +240,7 @@ func (q *search) unproven() verdict.Verdict {
 // Quick is the provider's judgement, with a cause where one is found without a search.
 func Quick(p *engine.Provider, v *expr.View, keys *engine.Keyring) verdict.Verdict {
 	j := p.Judge(v, keys)
-	if j.Unexplained() && (j.Credential != nil || j.Scheme == nil || j.Scheme.Algorithm.Family == crypt.Token) {
+	if j.Unexplained() && (j.Credential != nil || j.Scheme == nil || j.Scheme.IsToken()) {
 		return findCause(context.Background(), p, j, v, keys)
 	}
 	return j.Verdict

@@ -13,7 +13,7 @@ import (
 // damagedKeys yields the keys that the configured secrets may have been meant to give.
 func (q *search) damagedKeys() respell.Seq[[]crypt.Key] {
 	return func(yield func([]crypt.Key, string) bool) {
-		secrets := q.ring.SigningSecrets(q.provider)
+		secrets := q.keyring.SigningSecrets(q.provider)
 		for _, secret := range secrets {
 			for text, how := range respell.Secrets(q.scheme, secret.Value) {
 				if keys := q.keysOf(verdict.Secret{Name: secret.Name, Value: text, Source: secret.Source}); len(keys) > 0 && !yield(keys, how) {
@@ -62,7 +62,7 @@ func damagedVerdict(k crypt.Key, how string) (verdict.Verdict, bool) {
 
 func (q *search) misplacedSecret() (verdict.Verdict, bool) {
 	id := q.provider.Def.ID
-	for _, secret := range q.ring.Secrets {
+	for _, secret := range q.keyring.Secrets {
 		if q.provider.Owns(secret) || q.exhausted() {
 			continue
 		}

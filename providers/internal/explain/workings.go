@@ -56,10 +56,11 @@ func Workings(p *engine.Provider, r *capture.Request, keys *engine.Keyring) []Fa
 		if at, ok := s.TimestampFormat.Parse(text); ok {
 			text += fmt.Sprintf(" (%s from arrival)", textutil.Duration(r.ReceivedAt.Sub(at)))
 		}
-		facts = append(facts, Fact{"Timestamp", textutil.Clip(text, textutil.MaxLabel)})
+		facts = append(facts, Fact{"Timestamp", textutil.Clip(keys.Hide(text), textutil.MaxLabel)})
 	}
 	for _, c := range s.Claims(v) {
-		if facts = append(facts, workings(s, c, j.Keys, keys)...); len(facts) > 30 {
+		facts = append(facts, workings(s, c, j.Keys, keys)...)
+		if len(facts) > 30 {
 			return append(facts, Fact{"More", "further items are checked but not shown"})
 		}
 	}
@@ -67,14 +68,12 @@ func Workings(p *engine.Provider, r *capture.Request, keys *engine.Keyring) []Fa
 }
 
 func workings(s *scheme.Scheme, c scheme.Claim, keys []crypt.Key, keyring *engine.Keyring) []Fact {
-	if s.Algorithm.Family == crypt.Token {
+	if s.IsToken() {
 		return nil // both the expected and the received value are the secret
 	}
-	shown, size := slices.Clone(c.Messages[0]), c.Messages[0].Size()
-	for i, part := range shown {
-		if len(part) > expr.MaxMatched {
-			shown[i] = part[:expr.MaxMatched]
-		}
+	shown, size := slices.Clone(c.Inputs[0]), c.Inputs[0].Size()
+	for i, chunk := range shown {
+		shown[i].Bytes = chunk.Bytes[:min(len(chunk.Bytes), expr.MaxMatched)]
 	}
 	signed := keyring.Hide(string(shown.Join(mask.Dots)))
 	if len(signed) > maxShownSigned {
@@ -82,8 +81,8 @@ func workings(s *scheme.Scheme, c scheme.Claim, keys []crypt.Key, keyring *engin
 	}
 	var facts []Fact
 	for _, k := range keys {
-		if !s.Algorithm.Asymmetric() {
-			facts = append(facts, Fact{"Expected", s.Encoding.Encode(s.Algorithm.Digest(k, c.Messages[0]))})
+		if !s.Algorithm.Asymmetric() && (c.HasDigest() || len(s.JWT.Algorithms) == 0) {
+			facts = append(facts, Fact{"Expected", s.Encoding.Encode(s.Algorithm.Digest(k, c.Inputs[0]))})
 		}
 	}
 	for _, signature := range c.Signatures {

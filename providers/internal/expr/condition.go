@@ -10,6 +10,7 @@ import (
 // Pattern is a regular expression in a description.
 type Pattern struct{ *regexp.Regexp }
 
+// UnmarshalText reads it as a description writes it.
 func (p *Pattern) UnmarshalText(text []byte) (err error) {
 	p.Regexp, err = regexp.Compile(string(text))
 	return err
@@ -21,6 +22,7 @@ type Condition struct {
 	Tests []Test
 }
 
+// Test is one clause of a condition.
 type Test struct {
 	Negated bool
 	Part    Part
@@ -28,9 +30,10 @@ type Test struct {
 	Matches Pattern
 }
 
-// A pattern sees only this much of a value, so a huge one costs nothing.
+// MaxMatched is how much of a value a pattern sees, so that a huge one costs nothing.
 const MaxMatched = 8 << 10
 
+// UnmarshalText reads it as a description writes it.
 func (c *Condition) UnmarshalText(text []byte) error {
 	c.Tests = nil
 	for clause := range strings.SplitSeq(string(text), " and ") {
@@ -55,6 +58,7 @@ func (c *Condition) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// Holds reports whether the request passes every test.
 func (c Condition) Holds(v *View) bool {
 	for i := range c.Tests {
 		if t := &c.Tests[i]; t.passes(v) == t.Negated {
@@ -68,7 +72,7 @@ func (c Condition) Holds(v *View) bool {
 func (c Condition) HoldsDespiteHeaders(v *View) bool {
 	for i := range c.Tests {
 		t := &c.Tests[i]
-		if t.Part.Kind != "header" {
+		if t.Part.Kind != Header {
 			if t.passes(v) == t.Negated {
 				return false
 			}
@@ -80,7 +84,7 @@ func (c Condition) HoldsDespiteHeaders(v *View) bool {
 }
 
 func (t *Test) passes(v *View) bool {
-	if t.Part.Kind == "body" {
+	if t.Part.Kind == Body {
 		return len(v.Body) > 0 && t.Accepts(string(v.Body[:min(len(v.Body), MaxMatched)]))
 	}
 	value, present := t.Part.Get(v)
@@ -101,7 +105,7 @@ func (t Test) Accepts(value string) bool {
 // HeaderBits has a bit for each header that the condition asks to be there.
 func (c Condition) HeaderBits() (bits uint64) {
 	for _, t := range c.Tests {
-		if !t.Negated && t.Part.Kind == "header" {
+		if !t.Negated && t.Part.Kind == Header {
 			bits |= HeaderBit(t.Part.Name)
 		}
 	}
@@ -128,6 +132,12 @@ func (c Condition) Evidence() int {
 	return count
 }
 
+// AnyHolds reports whether the request meets one of the conditions.
 func AnyHolds(conditions []Condition, v *View) bool {
 	return slices.ContainsFunc(conditions, func(c Condition) bool { return c.Holds(v) })
+}
+
+// OnlyAsksForPresence reports whether any value will do.
+func (t Test) OnlyAsksForPresence() bool {
+	return !t.Negated && t.Equals == nil && t.Matches.Regexp == nil
 }

@@ -1,10 +1,10 @@
+// Package expr is the small language of a provider's description: parts of a request,
+// templates over them, conditions, and rules that join the two.
 package expr
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/hookeye/hookeye/capture"
@@ -12,122 +12,165 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// Part names one value of a request, such as "header:X-Event" or "json:data.id".
-type Part struct {
-	Kind, Name string
-	Label      string // "t" in "header:Stripe-Signature#t"
-}
+// Kind is where a value comes from.
+type Kind string
 
-var (
-	NamedKinds = []string{"header", "json", "form", "query", "xml", "jws", "issuer"}
-	PlainKinds = []string{"body", "method", "url", "path", "target", "basic", "event"}
+// The kinds of part that have a name, as in "header:X-Event".
+const (
+	Header    Kind = "header"
+	JSON      Kind = "json"
+	Form      Kind = "form"
+	Query     Kind = "query"
+	XML       Kind = "xml"
+	JWSHeader Kind = "jws"
+	Issuer    Kind = "issuer"
 )
 
-func (s *Part) UnmarshalText(text []byte) error {
-	s.Kind, s.Name, _ = strings.Cut(string(text), ":")
-	if s.Kind == "header" {
-		s.Name, s.Label, _ = strings.Cut(s.Name, "#")
-		return capture.Header{Name: s.Name}.Validate()
+// The kinds of part that stand alone.
+const (
+	Body   Kind = "body"
+	Method Kind = "method"
+	URL    Kind = "url"
+	Path   Kind = "path"
+	Target Kind = "target"
+	Basic  Kind = "basic"
+	Event  Kind = "event"
+)
+
+// The placeholders whose value the caller supplies.
+const (
+	Timestamp  Kind = "timestamp"
+	Secret     Kind = "secret"
+	Credential Kind = "credential"
+	Fields     Kind = "fields"
+)
+
+var (
+	namedKinds = []Kind{Header, JSON, Form, Query, XML, JWSHeader, Issuer}
+	plainKinds = []Kind{Body, Method, URL, Path, Target, Basic, Event}
+	// ContextKinds name no part of the request.
+	ContextKinds = []Kind{Timestamp, Secret, Credential, Fields}
+)
+
+// Part names one value of a request, such as "header:X-Event" or "json:data.id".
+type Part struct {
+	Kind  Kind
+	Name  string
+	Label string // "t" in "header:Stripe-Signature#t"
+}
+
+// IsZero reports whether no part is named.
+func (p Part) IsZero() bool { return p.Kind == "" }
+
+// UnmarshalText reads KIND or KIND:NAME.
+func (p *Part) UnmarshalText(text []byte) error {
+	kind, name, _ := strings.Cut(string(text), ":")
+	*p = Part{Kind: Kind(kind), Name: name}
+	if p.Kind == Header {
+		p.Name, p.Label, _ = strings.Cut(name, "#")
+		return capture.Header{Name: p.Name}.Validate()
 	}
-	if slices.Contains(NamedKinds, s.Kind) && s.Name != "" || slices.Contains(PlainKinds, s.Kind) && s.Name == "" {
+	if slices.Contains(namedKinds, p.Kind) && name != "" || slices.Contains(plainKinds, p.Kind) && name == "" {
 		return nil
 	}
 	return fmt.Errorf("%q is not a part of a request; use %s:NAME, %s",
-		text, strings.Join(NamedKinds, ":NAME, "), strings.Join(PlainKinds, ", "))
+		text, textutil.Join(namedKinds, ":NAME, "), textutil.Join(plainKinds, ", "))
 }
 
-func (s Part) String() string {
-	text := s.Kind
-	if s.Name != "" {
-		text += ":" + s.Name
+func (p Part) String() string {
+	text := string(p.Kind)
+	if p.Name != "" {
+		text += ":" + p.Name
 	}
-	if s.Label != "" {
-		text += "#" + s.Label
+	if p.Label != "" {
+		text += "#" + p.Label
 	}
 	return text
 }
 
-// Phrase names the source in a sentence.
-func (s Part) Phrase() string {
+// Phrase names the part in a sentence.
+func (p Part) Phrase() string {
 	switch {
-	case s.Label != "":
-		return s.Label + "= in " + s.Name
-	case s.Kind == "header":
-		return s.Name
-	case s.Kind == "json", s.Kind == "form", s.Kind == "xml":
-		return "body field " + s.Name
-	case s.Kind == "query":
-		return "query parameter " + s.Name
-	case s.Kind == "basic":
+	case p.Label != "":
+		return p.Label + "= in " + p.Name
+	case p.Kind == Header:
+		return p.Name
+	case p.Kind == JSON, p.Kind == Form, p.Kind == XML:
+		return "body field " + p.Name
+	case p.Kind == Query:
+		return "query parameter " + p.Name
+	case p.Kind == Basic:
 		return "the Basic login"
-	case s.Kind == "url":
+	case p.Kind == URL:
 		return "the URL"
 	}
-	return "the " + s.Kind
+	return "the " + string(p.Kind)
 }
 
-func (s Part) InBody() bool {
-	return s.Kind == "json" || s.Kind == "form" || s.Kind == "body"
+// InBody reports whether writing the part changes the body.
+func (p Part) InBody() bool {
+	return p.Kind == JSON || p.Kind == Form || p.Kind == Body
 }
 
-func (s Part) Get(v *View) (value string, ok bool) {
-	switch s.Kind {
-	case "header":
-		if s.Label != "" {
-			value = v.Headers.Get(s.Name)
-			start, end, ok := labelledSpan(value, s.Label)
+// Get returns the part's value, and whether the request has it.
+func (p Part) Get(v *View) (value string, ok bool) {
+	switch p.Kind {
+	case Header:
+		if p.Label != "" {
+			value = v.Headers.Get(p.Name)
+			start, end, ok := labelledSpan(value, p.Label)
 			return value[start:end], ok
 		}
-		value = v.Headers.Get(s.Name)
-		return value, value != "" || v.Headers.Has(s.Name)
-	case "json":
-		return v.JSON().Get(s.Name)
-	case "jws":
-		return JSONValue(v.Content().Token.Header, s.Name)
-	case "issuer":
-		token, _ := message.ParseJWS([]byte(v.Headers.Get(s.Name)))
+		value = v.Headers.Get(p.Name)
+		return value, value != "" || v.Headers.Has(p.Name)
+	case JSON:
+		return v.JSON().Get(p.Name)
+	case JWSHeader:
+		return JSONValue(v.Content().Token.Header, p.Name)
+	case Issuer:
+		token, _ := message.ParseJWS([]byte(v.Headers.Get(p.Name)))
 		return JSONValue(token.Payload, "iss")
-	case "xml":
-		return v.XML().Get(s.Name)
-	case "event":
+	case XML:
+		return v.XML().Get(p.Name)
+	case Event:
 		return v.Event, v.Event != ""
-	case "form":
-		return v.Content().Fields.Get(s.Name)
-	case "query":
-		return v.Query().Get(s.Name)
-	case "basic":
+	case Form:
+		return v.Content().Fields.Get(p.Name)
+	case Query:
+		return v.Query().Get(p.Name)
+	case Basic:
 		return BasicLogin(v.Headers)
-	case "body":
+	case Body:
 		return string(v.Body), len(v.Body) > 0
-	case "method":
+	case Method:
 		return v.Method, true
-	case "url":
+	case URL:
 		return v.URL, true
-	case "path":
+	case Path:
 		return v.Path(), true
-	case "target":
+	case Target:
 		return v.Target(), true
 	}
 	return "", false
 }
 
-// All is get for a header, or a label in one, that may be repeated.
-func (s Part) All(v *View) []string {
-	if s.Kind != "header" {
-		if value, ok := s.Get(v); ok {
+// All is Get for a header, or a label in one, that may be repeated.
+func (p Part) All(v *View) []string {
+	if p.Kind != Header {
+		if value, ok := p.Get(v); ok {
 			return []string{value}
 		}
 		return nil
 	}
-	values := v.Headers.Values(s.Name)
-	if s.Label == "" {
+	values := v.Headers.Values(p.Name)
+	if p.Label == "" {
 		return values
 	}
 	var labelled []string
 	for _, rest := range values {
-		for start, end, ok := labelledSpan(rest, s.Label); ok; start, end, ok = labelledSpan(rest, s.Label) {
+		for start, end, ok := labelledSpan(rest, p.Label); ok; start, end, ok = labelledSpan(rest, p.Label) {
 			labelled, rest = append(labelled, rest[start:end]), rest[end:]
-			if textutil.IsDigits(s.Label) {
+			if textutil.IsDigits(p.Label) {
 				break // a position is there only once
 			}
 		}
@@ -135,35 +178,7 @@ func (s Part) All(v *View) []string {
 	return labelled
 }
 
+// JSONValue is Get for a document of its own.
 func JSONValue(document []byte, path string) (string, bool) {
 	return message.NewDocument(document).Get(path)
-}
-
-const labelSeparators = ",;&| "
-
-var PositionalPart = regexp.MustCompile(`[^.:,;| ]+`)
-
-// labelledSpan finds the value of a label in a header such as t=1,v1=ab or t:"1"; v1:"ab".
-// A number as the label counts parts that have none, as in 1772359200.ab.
-func labelledSpan(value, label string) (start, end int, ok bool) {
-	if position, err := strconv.Atoi(label); err == nil && position > 0 {
-		if parts := PositionalPart.FindAllStringIndex(value, position); len(parts) == position {
-			return parts[position-1][0], parts[position-1][1], true
-		}
-		return 0, 0, false
-	}
-	for start < len(value) {
-		end = len(value)
-		if i := strings.IndexAny(value[start:], labelSeparators); i >= 0 {
-			end = start + i
-		}
-		if rest, found := strings.CutPrefix(value[start:end], label); found && strings.IndexAny(rest, "=:") == 0 {
-			if len(rest) > 2 && rest[1] == '"' && rest[len(rest)-1] == '"' {
-				return start + len(label) + 2, end - 1, true
-			}
-			return start + len(label) + 1, end, true
-		}
-		start = end + 1
-	}
-	return 0, 0, false
 }

@@ -12,6 +12,7 @@ type Remote struct {
 	Allowed Pattern `toml:"allowed"`
 }
 
+// Get returns the URL, and whether it may be visited.
 func (r Remote) Get(v *View) (url string, allowed bool) {
 	url, _ = r.URL.Get(v)
 	return url, r.Allowed.Regexp != nil && strings.HasPrefix(url, "https://") && r.Allowed.MatchString(url)
@@ -23,6 +24,7 @@ type Rule struct {
 	When  Condition
 }
 
+// UnmarshalText reads TEMPLATE or "TEMPLATE if CONDITION".
 func (r *Rule) UnmarshalText(text []byte) error {
 	value, when, conditional := strings.Cut(string(text), " if ")
 	if conditional {
@@ -34,12 +36,20 @@ func (r *Rule) UnmarshalText(text []byte) error {
 }
 
 // FirstValue returns the value of the first rule that holds and is complete.
-func FirstValue(rules []Rule, v *View) string {
+// hide, which may be nil, gets each part before it is filtered or cut.
+func FirstValue(rules []Rule, v *View, hide func(string) string) string {
+	lookup := v.Lookup
+	if hide != nil {
+		lookup = func(part Part) (string, bool) {
+			value, ok := part.Get(v)
+			return hide(value[:min(len(value), MaxMatched)]), ok
+		}
+	}
 	for _, r := range rules {
 		if !r.When.Holds(v) {
 			continue
 		}
-		if text, complete := r.Value.Render(v.Lookup, nil); complete {
+		if text, complete := r.Value.Render(lookup, nil); complete {
 			return textutil.Clip(text, textutil.MaxLabel)
 		}
 	}

@@ -1,12 +1,9 @@
 package expr
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
 // Template is text with placeholders, such as "${timestamp}.${body}".
@@ -15,32 +12,28 @@ type Template struct {
 	Pieces []Piece
 }
 
-// Piece is literal text, or a placeholder if its source has a kind.
+// Piece is literal text, or a placeholder if its part has a kind.
 type Piece struct {
 	Literal string
 	Part    Part
-	Filters []string
+	Filters []Filter
 }
 
-var (
-	filterNames = []string{"lower", "json", "sign"}
-	// Placeholders that name no part of the request.
-	ContextKinds = []string{"timestamp", "secret", "credential"}
-)
-
+// UnmarshalText reads a template over the parts of a request and ContextKinds.
 func (t *Template) UnmarshalText(text []byte) error {
-	return t.Parse(string(text), func(s *Part, name string) error {
-		if kind, credential, _ := strings.Cut(name, ":"); slices.Contains(ContextKinds, kind) {
-			*s = Part{Kind: kind, Name: credential}
+	return t.Parse(string(text), func(p *Part, name string) error {
+		if kind, credential, _ := strings.Cut(name, ":"); slices.Contains(ContextKinds, Kind(kind)) {
+			*p = Part{Kind: Kind(kind), Name: credential}
 			return nil
 		}
-		if err := s.UnmarshalText([]byte(name)); err != nil {
-			return fmt.Errorf("%w, timestamp, secret", err)
+		if err := p.UnmarshalText([]byte(name)); err != nil {
+			return fmt.Errorf("%w, timestamp, secret, fields", err)
 		}
 		return nil
 	})
 }
 
+// Parse reads a template whose placeholders readName understands.
 func (t *Template) Parse(text string, readName func(*Part, string) error) error {
 	*t = Template{Text: text}
 	for text != "" {
@@ -51,31 +44,33 @@ func (t *Template) Parse(text string, readName func(*Part, string) error) error 
 		if !found {
 			break
 		}
-		var inside string
-		if inside, text, found = strings.Cut(rest, "}"); !found {
+		inside, after, closed := strings.Cut(rest, "}")
+		if !closed {
 			return fmt.Errorf("${%.30s lacks its closing brace", rest)
 		}
 		words := strings.Split(inside, "|")
-		placeholder := Piece{Filters: words[1:]}
+		placeholder := Piece{Filters: make([]Filter, len(words)-1)}
 		if err := readName(&placeholder.Part, words[0]); err != nil {
 			return err
 		}
-		for _, filter := range placeholder.Filters {
-			if err := textutil.OneOf("filter", filter, filterNames); err != nil {
+		for i, name := range words[1:] {
+			if err := placeholder.Filters[i].UnmarshalText([]byte(name)); err != nil {
 				return err
 			}
 		}
-		t.Pieces = append(t.Pieces, placeholder)
+		t.Pieces, text = append(t.Pieces, placeholder), after
 	}
 	return nil
 }
 
-func (t Template) Uses(kinds ...string) bool {
+// Uses reports whether a placeholder is of one of these kinds.
+func (t Template) Uses(kinds ...Kind) bool {
 	return slices.ContainsFunc(t.Pieces, func(p Piece) bool { return slices.Contains(kinds, p.Part.Kind) })
 }
 
+// Signs reports whether a placeholder has the Sign filter.
 func (t Template) Signs() bool {
-	return slices.ContainsFunc(t.Pieces, func(p Piece) bool { return slices.Contains(p.Filters, "sign") })
+	return slices.ContainsFunc(t.Pieces, func(p Piece) bool { return slices.Contains(p.Filters, Sign) })
 }
 
 // Render fills in the placeholders, and reports whether each had a value.
@@ -84,28 +79,13 @@ func (t Template) Render(lookup func(Part) (string, bool), sign func(string) str
 	var out strings.Builder
 	complete = true
 	for _, p := range t.Pieces {
-		if p.Part.Kind == "" {
+		if p.Part.IsZero() {
 			out.WriteString(p.Literal)
 			continue
 		}
 		value, ok := lookup(p.Part)
 		complete = complete && ok && value != ""
-		out.WriteString(p.Filter(value, sign))
+		out.WriteString(Apply(value, p.Filters, sign))
 	}
 	return out.String(), complete
-}
-
-func (p Piece) Filter(value string, sign func(string) string) string {
-	for _, filter := range p.Filters {
-		switch {
-		case filter == "lower":
-			value = strings.ToLower(value)
-		case filter == "json":
-			quoted, _ := json.Marshal(value) // a string always encodes
-			value = string(quoted)
-		case sign != nil:
-			value = sign(value)
-		}
-	}
-	return value
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/hookeye/hookeye/internal/message"
 )
 
+// Lookup is Part.Get in the form that Template.Render takes.
 func (v *View) Lookup(s Part) (string, bool) {
 	return s.Get(v)
 }
@@ -32,6 +33,7 @@ type View struct {
 	xmlLoaded  bool
 }
 
+// NewView returns a view that is bound to no provider yet.
 func NewView(r *capture.Request) *View {
 	return &View{Message: message.New(r)}
 }
@@ -64,11 +66,12 @@ func (v *View) JSON() *message.Document {
 	return v.embedded
 }
 
+// PayloadSource returns the field that may hold the JSON of a request whose body is not JSON.
 func (v *View) PayloadSource() Part {
 	if len(v.Body) == 0 {
-		return Part{Kind: "query", Name: payloadField}
+		return Part{Kind: Query, Name: payloadField}
 	}
-	return Part{Kind: "form", Name: payloadField}
+	return Part{Kind: Form, Name: payloadField}
 }
 
 // XML returns the root of the XML body, or of the base64 XML in the provider's xml_in. It may be nil.
@@ -78,7 +81,7 @@ func (v *View) XML() *message.Node {
 	}
 	v.xmlLoaded = true
 	var text []byte
-	if v.xmlIn.Kind != "" {
+	if !v.xmlIn.IsZero() {
 		wrapped, _ := v.xmlIn.Get(v)
 		text, _ = message.DecodeBase64(wrapped)
 	} else if v.Content().Carrier == message.XML {

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -14,43 +13,43 @@ import (
 )
 
 // Set writes value where the source points and changes no other byte.
-func (s Part) Set(r *capture.Request, value, separator string) error {
-	switch s.Kind {
-	case "header":
-		if s.Label != "" {
-			value = withLabelled(r.Headers.Get(s.Name), s.Label, value, separator)
+func (p Part) Set(r *capture.Request, value, separator string) error {
+	switch p.Kind {
+	case Header:
+		if p.Label != "" {
+			value = withLabelled(r.Headers.Get(p.Name), p.Label, value, separator)
 		}
-		r.Headers = r.Headers.With(s.Name, value)
-		return capture.Header{Name: s.Name, Value: value}.Validate()
-	case "json":
-		return setJSON(r, s.Name, value)
-	case "form":
+		r.Headers = r.Headers.With(p.Name, value)
+		return capture.Header{Name: p.Name, Value: value}.Validate()
+	case JSON:
+		return setJSON(r, p.Name, value)
+	case Form:
 		if message.New(r).Content().Carrier == message.Multipart {
-			return fmt.Errorf("%s cannot be written into a multipart body", s.Name)
+			return fmt.Errorf("%s cannot be written into a multipart body", p.Name)
 		}
-		r.Body = message.WithField(r.Body, s.Name, value)
-	case "query":
+		r.Body = message.WithField(r.Body, p.Name, value)
+	case Query:
 		base, _, _ := strings.Cut(r.URL, "?")
-		r.URL = base + "?" + string(message.WithField([]byte(r.RawQuery()), s.Name, value))
-	case "body":
+		r.URL = base + "?" + string(message.WithField([]byte(r.RawQuery()), p.Name, value))
+	case Body:
 		r.Body = []byte(value)
 	default:
-		return fmt.Errorf("%s cannot be written", s.Phrase())
+		return fmt.Errorf("%s cannot be written", p.Phrase())
 	}
 	return nil
 }
 
 // Remove takes the value out of the request.
-func (s Part) Remove(r *capture.Request) {
-	switch s.Kind {
-	case "header":
-		r.Headers = r.Headers.Without(s.Name)
-	case "json":
-		if body, err := sjson.DeleteBytes(r.Body, s.Name); err == nil {
+func (p Part) Remove(r *capture.Request) {
+	switch p.Kind {
+	case Header:
+		r.Headers = r.Headers.Without(p.Name)
+	case JSON:
+		if body, err := sjson.DeleteBytes(r.Body, p.Name); err == nil {
 			r.Body = body
 		}
 	default:
-		_ = s.Set(r, "", "") // what cannot be written holds no signature
+		_ = p.Set(r, "", "") // what cannot be written holds no signature
 	}
 }
 
@@ -64,21 +63,4 @@ func setJSON(r *capture.Request, path, value string) (err error) {
 		r.Body, err = sjson.SetBytes(r.Body, path, value)
 	}
 	return err
-}
-
-func withLabelled(header, label, value, separator string) string {
-	if start, end, ok := labelledSpan(header, label); ok {
-		return header[:start] + value + header[end:]
-	}
-	if textutil.IsDigits(label) {
-		// The parts before it get a stand-in until they are written.
-		position, _ := strconv.Atoi(label)
-		const maxStandIns = 16
-		missing := min(position-1-len(PositionalPart.FindAllString(header, -1)), maxStandIns)
-		return strings.TrimPrefix(header+strings.Repeat(separator+"0", max(0, missing))+separator+value, separator)
-	}
-	if header == "" {
-		return label + "=" + value
-	}
-	return label + "=" + value + separator + header
 }

@@ -34,6 +34,7 @@ type digestCandidate struct {
 type value struct {
 	placeholder string
 	text        []byte
+	isSecret    bool
 }
 
 var (
@@ -75,7 +76,7 @@ func idRank(v value) int {
 }
 
 func (c *candidates) addValue(from, text string, isSignature bool) {
-	v := value{"${" + from + "}", []byte(text)}
+	v := value{placeholder: "${" + from + "}", text: []byte(text)}
 	if timeLike.MatchString(text) {
 		c.timestamps = append(c.timestamps, v)
 	}

@@ -1,3 +1,4 @@
+// Package learn searches for the scheme of an unknown sender, given a request and its secret.
 package learn
 
 import (
@@ -84,8 +85,8 @@ func (l *learner) partLists(size int) iter.Seq[[]value] {
 	kinds := [][]value{
 		l.timestamps,
 		l.ids,
-		{{"${method}", []byte(v.Method)}},
-		{{"${url}", []byte(v.URL)}, {"${target}", []byte(v.Target())}, {"${path}", []byte(v.Path())}},
+		{{placeholder: "${method}", text: []byte(v.Method)}},
+		{{placeholder: "${url}", text: []byte(v.URL)}, {placeholder: "${target}", text: []byte(v.Target())}, {placeholder: "${path}", text: []byte(v.Path())}},
 	}
 	return func(yield func([]value) bool) {
 		var choose func(chosen []value, next int) bool
@@ -108,7 +109,7 @@ func (l *learner) partLists(size int) iter.Seq[[]value] {
 			}
 			return true
 		}
-		choose([]value{{"${body}", append([]byte{}, v.Body...)}}, 0)
+		choose([]value{{placeholder: "${body}", text: v.Body}}, 0)
 	}
 }
 
@@ -129,7 +130,7 @@ func (l *learner) try(parts []value) (match, bool) {
 		}
 	}
 	// A plain hash has the secret among its parts. With many parts it is at an end.
-	secret := value{placeholder: "${secret}"}
+	secret := value{placeholder: "${secret}", isSecret: true}
 	for at := 0; at <= len(parts); at++ {
 		if len(parts) > 3 && at > 0 && at < len(parts) {
 			continue
@@ -144,7 +145,7 @@ func (l *learner) try(parts []value) (match, bool) {
 }
 
 func literal(text string) value {
-	return value{text, append([]byte{}, text...)}
+	return value{placeholder: text, text: []byte(text)}
 }
 
 // versionLabels returns the words that may stand in front of a signed string.
@@ -192,10 +193,14 @@ func (l *learner) joinings(parts []value) iter.Seq[[]value] {
 }
 
 func (l *learner) hashAll(signed []value, f crypt.Family) (match, bool) {
-	m, size := make(crypt.Input, len(signed)), 512
+	m := make(crypt.Input, len(signed))
 	for i, part := range signed {
-		m[i], size = part.text, size+len(part.text)
+		m[i] = crypt.Chunk{Bytes: part.text}
+		if part.isSecret {
+			m[i] = crypt.PlainSecret
+		}
 	}
+	size := 512 + m.Size()
 	for _, a := range crypt.Algorithms {
 		if a.Family != f || l.budget <= 0 || !slices.ContainsFunc(l.digests, func(d digestCandidate) bool { return a.Fits(len(d.bytes)) }) {
 			continue

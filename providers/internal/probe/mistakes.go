@@ -12,20 +12,19 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/message"
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/respell"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
-// mistake is a mistake that an app makes when it computes a signature. Signing
+// mistake is what an app gets wrong when it computes a signature. Signing
 // with the same mistake, and being let in, proves it.
 type mistake struct {
 	code, over string
 	signers    []scheme.Signer
-	// distort turns a request into the one that the app believes it got.
-	distort func(*capture.Request)
+	// asSeen turns a request into the one that the app believes it got.
+	asSeen func(*capture.Request)
 }
 
 var mistakeFixes = map[string]string{
@@ -35,18 +34,18 @@ var mistakeFixes = map[string]string{
 	"uses-other-secret":        "Give the app the secret that signed this delivery, with nothing around it.",
 }
 
-// sign returns r with the signature that an app with this habit expects.
-func (h *mistake) sign(r *capture.Request, at time.Time) (*capture.Request, error) {
-	stamped, err := scheme.StampAll(r, h.signers, at)
+// sign returns r with the signature that an app with this mistake expects.
+func (m *mistake) sign(r *capture.Request, at time.Time) (*capture.Request, error) {
+	stamped, err := scheme.StampAll(r, m.signers, at)
 	if err != nil {
 		return nil, err
 	}
-	if h.distort == nil {
-		return scheme.SealAll(stamped, h.signers)
+	if m.asSeen == nil {
+		return scheme.SealAll(stamped, m.signers)
 	}
 	believed := stamped.Clone()
-	h.distort(believed)
-	sealed, err := scheme.SealAll(believed, h.signers)
+	m.asSeen(believed)
+	sealed, err := scheme.SealAll(believed, m.signers)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +97,7 @@ func (c *session) reserialisingMistakes(r *capture.Request) []mistake {
 		}
 		return c.bodyMistakes(code, r.Body, candidates)
 	}
-	for _, s := range respell.JsonSerialisers {
+	for _, s := range respell.JSONSerialisers {
 		candidates = append(candidates, bodyMistake{"the body as " + s.Name + " writes it again", s.Rewrite})
 	}
 	asText := bodyMistake{"the text [object Object], which JavaScript makes of a parsed body", func([]byte) []byte { return []byte("[object Object]") }}
@@ -172,18 +171,18 @@ func (c *session) secretMistakes() []mistake {
 	add := func(secret verdict.Secret, over string) {
 		// A token goes out in clear, so it is never a secret that belongs elsewhere or that signs.
 		usable := slices.DeleteFunc(slices.Clone(schemes), func(s *scheme.Scheme) bool {
-			return s.Algorithm.Family == crypt.Token && (secret.Name != p.Def.ID || scheme.IsSigningKey(secret, p.Def.Schemes))
+			return s.IsToken() && (secret.Name != p.Def.ID || scheme.IsSigningKey(secret, p.Def.Schemes))
 		})
-		if signers, err := p.Signers(usable, c.ring.Only(p, secret)); err == nil && len(signers) > 0 {
+		if signers, err := p.Signers(usable, c.keyring.Only(p, secret)); err == nil && len(signers) > 0 {
 			mistakes = append(mistakes, mistake{code: "uses-other-secret", over: "the delivery with " + over, signers: signers})
 		}
 	}
-	for _, secret := range c.ring.Secrets {
+	for _, secret := range c.keyring.Secrets {
 		if secret.Value != used.Key.Secret.Value && len(mistakes) < maxSecretMistakes {
 			add(secret, fmt.Sprintf("the secret set for %s (%s)", secret.Name, secret.Source))
 		}
 	}
-	if !used.Scheme.Algorithm.Asymmetric() && used.Scheme.Algorithm.Family != crypt.Token && c.ring.Withheld(p, used.Key.Secret) == nil {
+	if !used.Scheme.Algorithm.Asymmetric() && !used.Scheme.IsToken() && c.keyring.Withheld(p, used.Key.Secret) == nil {
 		value := used.Key.Secret.Value
 		add(verdict.Secret{Value: value + "\n"}, "a line break after the secret")
 		add(verdict.Secret{Value: `"` + value + `"`}, "quotes around the secret")

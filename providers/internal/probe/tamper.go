@@ -11,7 +11,6 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/message"
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/engine"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/respell"
@@ -86,10 +85,10 @@ func coversChange(s *scheme.Scheme, before, after *expr.View) bool {
 	was, is := s.Claims(before), s.Claims(after)
 	thenAt, _ := s.SignedTime(before)
 	nowAt, _ := s.SignedTime(after)
-	if len(was) == 0 || len(was) != len(is) || thenAt != nowAt || s.Algorithm.Family == crypt.Token {
+	if len(was) == 0 || len(was) != len(is) || thenAt != nowAt || s.IsToken() {
 		return false
 	}
-	return slices.Equal(was[0].Signatures, is[0].Signatures) && is[0].Malformed == "" && !reflect.DeepEqual(was[0], is[0])
+	return slices.Equal(was[0].Signatures, is[0].Signatures) && is[0].Malformed == "" && !was[0].SameContent(is[0])
 }
 
 // tamperPoints lists bytes that can become a digit with the body still well

@@ -1,3 +1,5 @@
+// Package respell yields the other spellings that a body, a URL or a secret may have had
+// when a request was signed. Its sequences are lazy, so a caller can stop at any budget.
 package respell
 
 import (
@@ -18,8 +20,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// A variants sequence yields what a value may have been when it was signed,
-// with a phrase that says how that differs from what arrived.
+// Seq yields what a value may have been when it was signed, with a phrase that says how that differs from what arrived.
 type Seq[T any] = iter.Seq2[T, string]
 
 const (
@@ -32,6 +33,7 @@ const (
 	maxPermutedSize = 4 << 10
 )
 
+// LineEndings yields the body with other line breaks.
 func LineEndings(r *capture.Request) Seq[[]byte] {
 	lf, crlf := []byte("\n"), []byte("\r\n")
 	return func(yield func([]byte, string) bool) {
@@ -101,6 +103,7 @@ func Encodings(r *capture.Request) Seq[[]byte] {
 	}
 }
 
+// Bodies yields the same JSON or form as other libraries write it.
 func Bodies(r *capture.Request) Seq[[]byte] {
 	document := bytes.TrimPrefix(r.Body, []byte(bom))
 	if message.IsJSONDocument(document) {

@@ -184,9 +184,11 @@ func (l layout) apply(document []byte) []byte {
 		} else if closing && l.inlineArrays {
 			out = append(out, ' ')
 		}
-		switch justOpened = c == '{' || c == '['; {
+		justOpened = c == '{' || c == '['
+		switch {
 		case justOpened:
-			if out, open = append(out, c), append(open, c); !inline() {
+			out, open = append(out, c), append(open, c)
+			if !inline() {
 				depth++
 			}
 		case closing:
@@ -225,7 +227,8 @@ func reorder(value gjson.Result, order func(a, b string) int, depth int) string 
 	}
 	parts := make([]string, len(list))
 	for i, m := range list {
-		if parts[i] = reorder(m.value, order, depth+1); value.IsObject() {
+		parts[i] = reorder(m.value, order, depth+1)
+		if value.IsObject() {
 			parts[i] = m.key.Raw + ":" + parts[i]
 		}
 	}

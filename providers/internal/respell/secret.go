@@ -14,11 +14,12 @@ import (
 )
 
 var (
-	// What gets pasted along: "v1,", "Bearer ", "NAME=", "whsec_".
+	// StrayPrefix matches what gets pasted along with a secret: "v1,", "Bearer ", "NAME=", "whsec_".
 	StrayPrefix = regexp.MustCompile(`^(v\d[,=]|Bearer |Basic |(export )?[A-Za-z][A-Za-z0-9_]* ?[=:] ?|[a-z]+[_-])`)
 	invisible   = strings.NewReplacer("\u200b", "", "\ufeff", "", "\u00a0", "", "\r", "", "\n", "", " ", "", "\t", "")
 )
 
+// QuoteMarks are those that may be left around a secret.
 const QuoteMarks = "\"'`“”‘’"
 
 // Secrets yields the text that a damaged secret may have had, whether

@@ -16,8 +16,8 @@ func (s serialiser) Rewrite(document []byte) []byte {
 	return s.layout.apply(respellValues(s.order(document), s.quoting, s.numbers))
 }
 
-// JsonSerialisers are those that apps use most.
-var JsonSerialisers = []serialiser{
+// JSONSerialisers are those that apps use most.
+var JSONSerialisers = []serialiser{
 	{"JavaScript's JSON.stringify", javaScriptKeys, javaScriptQuoting, shortNumbers, compactLayout},
 	{"a serialiser that only drops whitespace", slices.Clone[[]byte], quoting{}, numbering{}, compactLayout},
 	{"Python's json.dumps", slices.Clone[[]byte], pythonQuoting, pythonNumbers, spacedLayout},

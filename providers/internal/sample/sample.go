@@ -1,3 +1,4 @@
+// Package sample makes up a signed request from a provider's description.
 package sample
 
 import (
@@ -69,15 +70,15 @@ func New(p *engine.Provider, want Options, keys *engine.Keyring) (*capture.Reque
 // inventSignedHeaders adds what a scheme signs and the sample lacks, as when a
 // learnt provider has no samples of its own.
 func inventSignedHeaders(s *scheme.Scheme, r *capture.Request, now time.Time) {
-	for _, p := range s.Signed.Pieces {
-		if _, present := p.Part.Get(expr.NewView(r)); present || p.Part.Kind != "header" {
+	for _, part := range s.RequiredParts() {
+		if _, present := part.Get(expr.NewView(r)); present || part.Kind != expr.Header {
 			continue
 		}
-		value := randomText(spec.Alphabets["hex"], 24)
-		if strings.EqualFold(p.Part.Name, "Date") {
+		value := randomText(spec.Alphabets[spec.Hex], 24)
+		if strings.EqualFold(part.Name, "Date") {
 			value = now.UTC().Format(http.TimeFormat)
 		}
-		_ = p.Part.Set(r, value, cmp.Or(s.Separator, ",")) // these values are valid in a header
+		_ = part.Set(r, value, cmp.Or(s.Separator, ",")) // these values are valid in a header
 	}
 }
 
@@ -101,7 +102,7 @@ func fill(p *engine.Provider, s spec.Sample, want Options, keyring *engine.Keyri
 	var withheld error
 	render := func(t spec.SampleText) string {
 		text, _ := t.Render(func(from expr.Part) (string, bool) {
-			if from.Kind == "credential" {
+			if from.Kind == expr.Credential {
 				value, err := p.CredentialValue(from.Name, keyring)
 				withheld = cmp.Or(withheld, err)
 				return value, true
@@ -156,18 +157,9 @@ func fill(p *engine.Provider, s spec.Sample, want Options, keyring *engine.Keyri
 func withSignedFields(p *engine.Provider, body []byte, sample *capture.Request) []byte {
 	own := &capture.Request{Body: body}
 	for _, s := range p.Def.Schemes {
-		var needed []expr.Part
-		for _, piece := range s.Signed.Pieces {
-			needed = append(needed, piece.Part)
-		}
-		for _, t := range s.When.Tests {
-			if !t.Negated && t.Equals == nil && t.Matches.Regexp == nil {
-				needed = append(needed, t.Part)
-			}
-		}
-		for _, from := range needed {
+		for _, from := range s.RequiredParts() {
 			_, has := from.Get(expr.NewView(own))
-			if value, ok := from.Get(expr.NewView(sample)); ok && !has && s.Signature.Kind == "json" && from.Kind == "json" && s.Function.Place == nil {
+			if value, ok := from.Get(expr.NewView(sample)); ok && !has && s.Signature.Kind == expr.JSON && from.Kind == expr.JSON {
 				_ = from.Set(own, value, "") // signing reports a body that is not JSON
 			}
 		}
@@ -189,7 +181,7 @@ func wrapPayload(envelope, payload string, own []byte) []byte {
 		payload = string(own)
 	}
 	if isJWS {
-		return []byte(scheme.UnsignedJWS(envelope, payload))
+		return []byte(unsignedJWS(envelope, payload))
 	}
 	return message.WithField([]byte(envelope), field, base64.StdEncoding.EncodeToString([]byte(payload))+"\n")
 }
@@ -205,7 +197,7 @@ func addCredentials(p *engine.Provider, r *capture.Request, keyring *engine.Keyr
 		if err := keyring.Withheld(p, secrets[0]); err != nil {
 			return err
 		}
-		if value := secrets[0].Value; strings.Contains(value, ":") && slices.Contains(c.From, expr.Part{Kind: "basic"}) {
+		if value := secrets[0].Value; strings.Contains(value, ":") && slices.Contains(c.From, expr.Part{Kind: expr.Basic}) {
 			r.Headers = r.Headers.With("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(value)))
 		} else {
 			_ = c.From[0].Set(r, value, "") // the caller validates the headers
@@ -216,24 +208,29 @@ func addCredentials(p *engine.Provider, r *capture.Request, keyring *engine.Keyr
 
 func generate(from expr.Part, event string, now time.Time) string {
 	switch from.Kind {
-	case "uuid":
-		digits := randomText(spec.Alphabets["hex"], 30)
+	case spec.UUID:
+		digits := randomText(spec.Alphabets[spec.Hex], 30)
 		return fmt.Sprintf("%s-%s-4%s-8%s-%s", digits[:8], digits[8:12], digits[12:15], digits[15:18], digits[18:])
-	case "unix":
+	case spec.Unix:
 		return scheme.UnixSeconds.Format(now, "")
-	case "unix_ms":
+	case spec.UnixMillis:
 		return scheme.UnixMillis.Format(now, "")
-	case "iso":
+	case spec.ISO:
 		return now.UTC().Format(time.RFC3339)
-	case "iso_ms":
-		return now.UTC().Format(scheme.IsoMillis)
-	case "iso_local":
+	case spec.ISOMillis:
+		return now.UTC().Format(scheme.ISOMillis)
+	case spec.ISOLocal:
 		return now.UTC().Format("2006-01-02T15:04:05.000000")
-	case "event":
+	case expr.Event:
 		return event
 	}
 	length, _ := strconv.Atoi(from.Name)
 	return randomText(spec.Alphabets[from.Kind], length)
+}
+
+// unsignedJWS returns a token that lacks only its signature.
+func unsignedJWS(header, payload string) string {
+	return base64.RawURLEncoding.EncodeToString([]byte(header)) + "." + base64.RawURLEncoding.EncodeToString([]byte(payload)) + "."
 }
 
 func randomText(alphabet string, length int) string {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/hookeye/hookeye/internal/message"
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 	"github.com/hookeye/hookeye/providers/internal/verdict"
@@ -14,9 +13,15 @@ import (
 
 // signedParts lists the parts of this request that the check rests on.
 func (s *Scheme) signedParts(v *expr.View) []expr.Part {
-	parts := slices.Clone(s.Function.parts)
-	for _, p := range s.Signed.Pieces {
-		parts = append(parts, p.Part)
+	var parts []expr.Part
+	for _, p := range s.reads {
+		if !p.Part.IsZero() && !slices.Contains(parts, p.Part) {
+			parts = append(parts, p.Part)
+		}
+	}
+	if !s.Each.IsZero() {
+		// Each item checks its own values.
+		return append(slices.DeleteFunc(parts, func(p expr.Part) bool { return p.Kind == expr.JSON }), s.Each.part())
 	}
 	for _, from := range s.Timestamp {
 		if _, ok := from.Get(v); ok {
@@ -37,7 +42,7 @@ func (s *Scheme) signedParts(v *expr.View) []expr.Part {
 // ambiguousPart returns a signed part for which an app could read another value
 // than the one that is verified and shown.
 func (s *Scheme) ambiguousPart(v *expr.View) (expr.Part, message.Ambiguity) {
-	if s.Algorithm.Family == crypt.Token {
+	if s.IsToken() {
 		return expr.Part{}, message.Unambiguous
 	}
 	for _, part := range s.signedParts(v) {
@@ -49,24 +54,25 @@ func (s *Scheme) ambiguousPart(v *expr.View) (expr.Part, message.Ambiguity) {
 }
 
 func (s *Scheme) checkPart(part expr.Part, v *expr.View) message.Ambiguity {
-	switch carrier := v.Content; {
-	case part.Kind == "header":
+	carrier := func() message.Carrier { return v.Content().Carrier } // a header needs no parse of the body
+	switch {
+	case part.Kind == expr.Header:
 		// A proxy may send a header twice. Where the body is signed too, only two values are a risk.
 		values := part.All(v)
 		if len(values) > 1 && (!s.SignsBody() || len(slices.Compact(values)) > 1) {
 			return message.Repeated
 		}
-	case part.Kind == "query" && !s.Signed.Uses("url", "target"):
+	case part.Kind == expr.Query && !s.coverage.query:
 		return v.CheckQuery(part.Name)
 	case s.SignsBody():
-	case part.Kind == "form" && s.LastFieldCounts:
-	case part.Kind == "form" && (carrier().Carrier == message.Form || carrier().Carrier == message.Multipart):
+	case part.Kind == expr.Form && s.LastFieldCounts:
+	case part.Kind == expr.Form && (carrier() == message.Form || carrier() == message.Multipart):
 		return v.CheckField(part.Name)
-	case part.Kind == "json" && carrier().Carrier == message.JSON:
+	case part.Kind == expr.JSON && carrier() == message.JSON:
 		return v.CheckJSON(part.Name)
-	case part.Kind == "json" && v.JSON() != nil:
+	case part.Kind == expr.JSON && v.JSON() != nil:
 		return s.checkEmbeddedJSON(part.Name, v)
-	case part.Kind == "xml" && v.XML() != nil:
+	case part.Kind == expr.XML && v.XML() != nil:
 		return v.CheckXML(v.XML(), part.Name)
 	}
 	return message.Unambiguous
@@ -93,11 +99,12 @@ func (c *Claim) markAmbiguous(what string, found message.Ambiguity) {
 	}
 	c.Malformed = fmt.Sprintf("%s %s.", textutil.Capitalise(what), found)
 	// Undoing an encoding may yet prove a cause. Nothing undoes a second value.
-	c.ambiguous = found != message.Encoded && found != message.Malformed
+	c.untrustworthy = found != message.Encoded && found != message.Malformed
 }
 
-func AmbiguousVerdict(claims []Claim) (verdict.Verdict, bool) {
-	i := slices.IndexFunc(claims, func(c Claim) bool { return c.ambiguous })
+// UntrustworthyVerdict returns the verdict for claims of which one could mislead.
+func UntrustworthyVerdict(claims []Claim) (verdict.Verdict, bool) {
+	i := slices.IndexFunc(claims, func(c Claim) bool { return c.untrustworthy })
 	if i < 0 {
 		return verdict.Verdict{}, false
 	}

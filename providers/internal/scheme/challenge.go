@@ -21,13 +21,14 @@ func (c Challenge) admits(text string) bool {
 		!slices.ContainsFunc(c, func(t expr.Test) bool { return t.Accepts(text) == t.Negated })
 }
 
+// IsChallenge reports whether one of the challenges admits text.
 func IsChallenge(challenges []Challenge, text string) bool {
 	return slices.ContainsFunc(challenges, func(c Challenge) bool { return c.admits(text) })
 }
 
 // signsChallenge reports whether a handshake would have made this claim's signature for anyone.
 func (s *Scheme) signsChallenge(c Claim) bool {
-	return len(s.Challenges) > 0 && slices.ContainsFunc(c.Messages, func(m crypt.Input) bool {
+	return len(s.Challenges) > 0 && slices.ContainsFunc(c.Inputs, func(m crypt.Input) bool {
 		return m.Size() <= maxChallenge && IsChallenge(s.Challenges, string(m.Join(" ")))
 	})
 }

@@ -5,17 +5,16 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
 // Summary describes the scheme in a sentence.
 func (s *Scheme) Summary() string {
-	if s.Algorithm.Family == crypt.Token {
+	if s.IsToken() {
 		return "the secret itself, sent in clear in " + s.Signature.Phrase()
 	}
-	text := fmt.Sprintf("%s of %s; %s in %s", s.Algorithm, cmp.Or(s.Function.signed, words(s.Signed)), s.Encoding, s.Signature.Phrase())
+	text := fmt.Sprintf("%s of %s; %s in %s", s.Algorithm, s.layout.describe(s), s.Encoding, s.Signature.Phrase())
 	if s.Prefix != "" {
 		text += fmt.Sprintf(" after %q", s.Prefix)
 	}
@@ -25,15 +24,58 @@ func (s *Scheme) Summary() string {
 	return text
 }
 
-// words spells a signed string as in: timestamp + "." + body.
-func words(t expr.Template) string {
+// describeTemplate spells a signed string as in: timestamp + "." + body.
+func describeTemplate(t expr.Template, s *Scheme) string {
 	words := make([]string, len(t.Pieces))
 	for i, p := range t.Pieces {
-		if words[i] = cmp.Or(p.Part.Label, p.Part.Name, p.Part.Kind); p.Part.Kind == "" {
+		switch {
+		case p.Part.IsZero():
 			words[i] = fmt.Sprintf("%q", p.Literal)
+		case p.Part.Kind == expr.Fields:
+			words[i] = describeFields(s.Fields, s)
+		case p.Part.Kind == expr.Secret && s.SecretIs != "":
+			words[i] = "your " + s.SecretIs
+		default:
+			words[i] = cmp.Or(p.Part.Label, p.Part.Name, string(p.Part.Kind)) + describeFilters(p.Filters)
 		}
 	}
 	return strings.Join(words, " + ")
+}
+
+func describeFilters(filters []expr.Filter) string {
+	if len(filters) == 0 {
+		return ""
+	}
+	return " (" + textutil.Join(filters, ", ") + ")"
+}
+
+func describeFields(f *Fields, s *Scheme) string {
+	var names []string
+	for _, listed := range f.List {
+		names = append(names, listed.Name)
+	}
+	text := strings.Join(names, ", ")
+	if f.All != "" {
+		text = "the " + carrierNoun(f.All) + "'s fields"
+		if f.Only.Regexp != nil {
+			text += " that match " + f.Only.String()
+		}
+		if len(f.Except) > 0 {
+			text += " but " + textutil.JoinWords(f.Except, "and")
+		}
+		if f.SecretAs != "" {
+			text += ", and the secret as " + f.SecretAs
+		}
+		text += map[order]string{sorted: ", sorted", sortedAnyCase: ", sorted in any case", asReceived: ", as received"}[cmp.Or(f.Order, sorted)]
+	}
+	text += map[skip]string{skipAbsent: ", if present", skipEmpty: ", unless empty"}[f.Skip]
+	if f.Pair.Text != "" {
+		text += ", each as " + describeTemplate(f.Pair.Template, s)
+	}
+	if f.Join != "" {
+		text += fmt.Sprintf(", joined by %q", f.Join)
+	}
+	return "[" + text + "]"
 }
 
 // NotCovered says what anyone could change without breaking the signature.
@@ -41,11 +83,15 @@ func (s *Scheme) NotCovered() string {
 	switch {
 	case s.Uncovered != "":
 		return s.Uncovered
-	case s.Algorithm.Family == crypt.Token:
+	case s.IsToken():
 		return "everything: nothing is signed"
 	}
 	var parts []string
-	if !s.SignsBody() {
+	switch {
+	case s.SignsBody():
+	case s.Fields != nil && s.Fields.All != "" && s.Fields.All != expr.Query:
+		parts = append(parts, "any field that is left out or nested")
+	default:
 		parts = append(parts, "the rest of the body")
 	}
 	if !s.SignsURL() {
@@ -58,13 +104,15 @@ func (s *Scheme) NotCovered() string {
 	return textutil.JoinWords(parts, "and")
 }
 
+// Noun is what the request carries.
 func (s *Scheme) Noun() string {
-	if s.Algorithm.Family == crypt.Token {
+	if s.IsToken() {
 		return "token"
 	}
 	return "signature"
 }
 
+// KeyNoun is what the user configures.
 func (s *Scheme) KeyNoun() string {
 	if s.Algorithm.Asymmetric() {
 		return "key"
@@ -72,6 +120,7 @@ func (s *Scheme) KeyNoun() string {
 	return "secret"
 }
 
+// SecretForm is how that is usually given to --secret.
 func (s *Scheme) SecretForm() string {
 	if s.Algorithm.Asymmetric() && !s.PairsSecretWithKey() {
 		return "@FILE"
@@ -79,6 +128,7 @@ func (s *Scheme) SecretForm() string {
 	return "VALUE"
 }
 
+// KeyShape says what a secret must look like for this scheme to use it.
 func (s *Scheme) KeyShape() string {
 	switch {
 	case s.Algorithm.Asymmetric():

@@ -8,6 +8,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
+// DeriveKeys returns the keys that this scheme can make of these secrets.
 func (s *Scheme) DeriveKeys(secrets []verdict.Secret) []crypt.Key {
 	var keys []crypt.Key
 	for _, secret := range secrets {
@@ -50,7 +51,7 @@ func (s *Scheme) deriveKey(secret verdict.Secret) (crypt.Key, bool) {
 		}
 	}
 	if s.Algorithm.Asymmetric() {
-		k.Public, k.Private = crypt.ParseKeyPair(text, strings.HasPrefix(secret.Value, "whsk_"))
+		k.Public, k.Private = crypt.ParseKeyPair(text, s.SeedPrefix != "" && strings.HasPrefix(secret.Value, s.SeedPrefix))
 		return k, crypt.FamilyOf(k.Public) == s.Algorithm.Family
 	}
 	var err error
@@ -58,9 +59,10 @@ func (s *Scheme) deriveKey(secret verdict.Secret) (crypt.Key, bool) {
 	return k, err == nil
 }
 
+// IsSigningKey reports whether one of the schemes could sign with the secret.
 func IsSigningKey(secret verdict.Secret, schemes []*Scheme) bool {
 	return slices.ContainsFunc(schemes, func(s *Scheme) bool {
 		_, usable := s.deriveKey(secret)
-		return usable && s.Algorithm.Family != crypt.Token
+		return usable && !s.IsToken()
 	})
 }

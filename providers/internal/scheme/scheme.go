@@ -1,21 +1,20 @@
+// Package scheme verifies and makes the signatures of one way of signing.
+//
+// A Scheme says where the signature travels, the algorithm, the key and the
+// timestamp. What is signed has one of four layouts, all given as data: a
+// template, a list of fields, all fields, or a JWT. The rare scheme that fits
+// none is a Go type that implements the same interface; see functions.
 package scheme
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 
+	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 )
 
-// SignsBody reports whether the signature covers every byte of the body, or every field in it.
-func (s *Scheme) SignsBody() bool {
-	return s.Function.signsBody || s.Signed.Uses("body")
-}
-
-// Scheme is one way in which a provider signs.
+// Scheme is one [[provider.scheme]] table. Call Complete before anything else.
 type Scheme struct {
 	Name string         `toml:"name"`
 	When expr.Condition `toml:"when"`
@@ -27,8 +26,11 @@ type Scheme struct {
 	Prefix         string    `toml:"prefix"`
 	PrefixOptional bool      `toml:"prefix_optional"`
 
-	Signed    expr.Template   `toml:"signed"`
-	Function  irregular       `toml:"function"`
+	Content
+	// Function takes the Content of a preset, and Preset offers this one's under a name.
+	Function string `toml:"function"`
+	Preset   string `toml:"preset"`
+
 	Algorithm crypt.Algorithm `toml:"algorithm"`
 	Encoding  crypt.Encoding  `toml:"encoding"`
 	Uncovered string          `toml:"uncovered"`
@@ -37,63 +39,89 @@ type Scheme struct {
 
 	Key         crypt.Derivation `toml:"key"`
 	KeyPrefixes []string         `toml:"key_prefixes"`
-	KeyPattern  expr.Pattern     `toml:"key_pattern"`
-	Certificate expr.Remote      `toml:"certificate"`
+	// SeedPrefix marks 32 bytes as an Ed25519 private key, which else would be a public one.
+	SeedPrefix  string       `toml:"seed_prefix"`
+	KeyPattern  expr.Pattern `toml:"key_pattern"`
+	Certificate expr.Remote  `toml:"certificate"`
 
 	Timestamp       []expr.Part `toml:"timestamp"`
 	TimestampFormat TimeFormat  `toml:"timestamp_format"`
 	Tolerance       Duration    `toml:"tolerance"`
 	FutureAllowed   bool        `toml:"future_allowed"`
 
-	UserDefined bool        `toml:"-"` // the user wrote it
-	Challenges  []Challenge `toml:"-"`
+	UserDefined bool `toml:"-"`
+	// ProbesKeys is set if its file has enough key patterns to read a secret with them.
+	ProbesKeys bool `toml:"-"`
+	// Challenges are the texts that the provider's handshakes sign.
+	Challenges []Challenge `toml:"-"`
+
+	layout layout
+	// reads has every placeholder of Content, and coverage what follows from them.
+	reads    []expr.Piece
+	coverage coverage
 }
+
+// Content is what a scheme signs.
+type Content struct {
+	Signed expr.Template `toml:"signed"`
+	// Escape is applied to the whole signed string, the secret included.
+	Escape   []expr.Filter `toml:"escape"`
+	Fields   *Fields       `toml:"fields"`
+	Variants []Variant     `toml:"variant"`
+	Each     Each          `toml:"each"`
+	BodyHash *BodyHash     `toml:"body_hash"`
+	JWT      *JWT          `toml:"jwt"`
+	// SecretIs names what ${secret} stands for beside a public key, as in "webhook id".
+	SecretIs string `toml:"secret_is"`
+}
+
+// layout reads and writes the signatures of a scheme.
+type layout interface {
+	// present reports whether the request tries to carry a signature.
+	present(*Scheme, *expr.View) bool
+	// claims returns what the request says was signed.
+	claims(*Scheme, *expr.View) []Claim
+	// sign writes the signatures into a request that is otherwise final.
+	sign(*Scheme, *capture.Request, crypt.Key) error
+	// place writes the encoded signature of the nth claim. "" removes it.
+	place(s *Scheme, r *capture.Request, nth int, signature string) error
+	// describe says what is signed.
+	describe(*Scheme) string
+}
+
+type coverage struct {
+	body, url, query, secret bool
+}
+
+// SignsBody reports whether the signature covers every byte of the body, or every field in it.
+func (s *Scheme) SignsBody() bool { return s.coverage.body }
+
+// SignsURL reports whether the signature covers the URL or its path.
+func (s *Scheme) SignsURL() bool { return s.coverage.url }
 
 // PairsSecretWithKey reports whether a public-key signature also covers a
 // value of the receiver's, as PayPal's covers the webhook id.
 func (s *Scheme) PairsSecretWithKey() bool {
-	return s.Algorithm.Asymmetric() && (s.Signed.Uses("secret") || s.Function.signsSecret)
+	return s.Algorithm.Asymmetric() && s.coverage.secret
 }
 
-func (s *Scheme) SignsURL() bool {
-	return s.Function.signsURL || s.Signed.Uses("url", "path", "target")
+// IsToken reports whether the secret itself is sent, and nothing is signed.
+func (s *Scheme) IsToken() bool { return s.Algorithm.Family == crypt.Token }
+
+func (s *Scheme) uses(kinds ...expr.Kind) bool {
+	return slices.ContainsFunc(s.reads, func(p expr.Piece) bool { return slices.Contains(kinds, p.Part.Kind) })
 }
 
-func (s *Scheme) Complete() error {
-	if s.Key.Derive == nil {
-		s.Key = crypt.Derivations[0]
+// RequiredParts returns the parts without which a request has no signature of this scheme.
+func (s *Scheme) RequiredParts() []expr.Part {
+	var parts []expr.Part
+	for _, p := range s.Signed.Pieces {
+		parts = append(parts, p.Part)
 	}
-	if s.Algorithm.Family == crypt.Token {
-		s.Encoding = crypt.Text
+	for _, t := range s.When.Tests {
+		if t.OnlyAsksForPresence() && t.Part.Kind == expr.JSON && s.Each.IsZero() {
+			parts = append(parts, t.Part)
+		}
 	}
-	s.TimestampFormat = cmp.Or(s.TimestampFormat, UnixSeconds)
-	switch {
-	case s.Signature.Kind == "":
-		return errors.New(`the scheme needs a signature, as in signature = "header:X-Signature"`)
-	case s.Algorithm.Name == "":
-		return fmt.Errorf("the scheme needs an algorithm: %w", s.Algorithm.UnmarshalText(nil))
-	case s.Encoding.Name == "":
-		return fmt.Errorf("the scheme needs an encoding: %w", s.Encoding.UnmarshalText(nil))
-	case s.Algorithm.Family == crypt.Token && (s.Signed.Text != "" || s.Function.Name != ""):
-		return errors.New("a token signs nothing; remove signed and function, or choose another algorithm")
-	case s.Function.Name != "" && s.Signed.Text != "":
-		return errors.New("a function builds the signed string itself; give function or signed, not both")
-	case s.Certificate.URL.Kind != "" && !s.Algorithm.Asymmetric():
-		return errors.New("a certificate is public, so it cannot be the key of " + s.Algorithm.Name + "; choose an rsa-, ecdsa- or ed25519 algorithm")
-	case s.Algorithm.Family == crypt.PlainHash && s.Function.Name != "" && !s.Function.signsSecret:
-		return fmt.Errorf("a plain hash proves nothing, since function %s puts no secret in it; use hmac-%s", s.Function.Name, s.Algorithm.Name)
-	case len(s.Timestamp) == 0 && (s.Signed.Uses("timestamp") || s.Tolerance.Duration > 0):
-		return errors.New(`say where the timestamp is, as in timestamp = ["header:X-Timestamp"]`)
-	case s.Algorithm.Family == crypt.Token || s.Function.Name != "":
-		return nil
-	case slices.ContainsFunc(s.Signed.Pieces, func(p expr.Piece) bool { return p.Part.Kind == "secret" && len(p.Filters) > 0 }):
-		return errors.New("${secret} takes no filter; give the secret in the form in which it is signed, or set key")
-	case s.Signed.Signs() || s.Signed.Uses("credential", "event"):
-		return errors.New("signed cannot hold the sign filter, ${credential:NAME} or ${event}; name parts of the request, ${timestamp} and ${secret}")
-	case !s.Signed.Uses(slices.Concat(expr.NamedKinds, expr.PlainKinds, expr.ContextKinds)...):
-		return errors.New(`signed must name a part of the request, as in signed = "${timestamp}.${body}"`)
-	case s.Algorithm.Family == crypt.PlainHash && !s.Signed.Uses("secret"):
-		return errors.New("a plain hash proves nothing unless signed holds ${secret}")
-	}
-	return nil
+	return parts
 }

@@ -5,14 +5,17 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
 // Duration is a length of time in a description, such as "5m".
 type Duration struct{ time.Duration }
 
+// UnmarshalText reads it as a description writes it.
 func (d *Duration) UnmarshalText(text []byte) (err error) {
-	if d.Duration, err = time.ParseDuration(string(text)); err != nil || d.Duration < 0 {
+	d.Duration, err = time.ParseDuration(string(text))
+	if err != nil || d.Duration < 0 {
 		return fmt.Errorf(`%q is not a length of time; write it like "10s" or "5m"`, text)
 	}
 	return nil
@@ -21,6 +24,7 @@ func (d *Duration) UnmarshalText(text []byte) (err error) {
 // TimeFormat is how a signed timestamp is written.
 type TimeFormat struct{ Name string }
 
+// The formats.
 var (
 	UnixSeconds = TimeFormat{"unix"}
 	UnixMillis  = TimeFormat{"unix-ms"}
@@ -30,15 +34,18 @@ var (
 
 const (
 	millisDigits = 13
-	IsoMillis    = "2006-01-02T15:04:05.000Z"
+	// ISOMillis is the layout of RFC 3339 in UTC, with milliseconds.
+	ISOMillis = "2006-01-02T15:04:05.000Z"
 )
 
+// UnmarshalText reads it as a description writes it.
 func (f *TimeFormat) UnmarshalText(text []byte) (err error) {
 	*f, err = textutil.Pick("timestamp format", text, []TimeFormat{UnixSeconds, UnixMillis, unixEither, RFC3339},
 		func(f TimeFormat) string { return f.Name })
 	return err
 }
 
+// Parse reads a timestamp of this format.
 func (f TimeFormat) Parse(text string) (time.Time, bool) {
 	if f == RFC3339 {
 		at, err := time.Parse(time.RFC3339, text)
@@ -57,7 +64,7 @@ func (f TimeFormat) Format(at time.Time, previous string) string {
 	case f == RFC3339 && len(previous) == len("2006-01-02T15:04:05Z"):
 		return at.UTC().Format(time.RFC3339)
 	case f == RFC3339:
-		return at.UTC().Format(IsoMillis)
+		return at.UTC().Format(ISOMillis)
 	case f.inMillis(previous):
 		return strconv.FormatInt(at.UnixMilli(), 10)
 	}
@@ -66,4 +73,14 @@ func (f TimeFormat) Format(at time.Time, previous string) string {
 
 func (f TimeFormat) inMillis(text string) bool {
 	return f == UnixMillis || f == unixEither && len(text) >= millisDigits
+}
+
+// SignedTime returns the request's timestamp as it was sent.
+func (s *Scheme) SignedTime(v *expr.View) (string, bool) {
+	for _, from := range s.Timestamp {
+		if text, ok := from.Get(v); ok {
+			return text, true
+		}
+	}
+	return "", false
 }

@@ -15,12 +15,12 @@ import (
 func (a *Answer) Challenges() []scheme.Challenge {
 	var all []scheme.Challenge
 	for _, p := range a.Body.Pieces {
-		at := slices.Index(p.Filters, "sign")
+		at := slices.Index(p.Filters, expr.Sign)
 		if at < 0 {
 			continue
 		}
 		// After another filter, the tests say nothing about what is signed.
-		unfiltered := !slices.Contains(p.Filters[1:], "sign")
+		unfiltered := !slices.Contains(p.Filters[1:], expr.Sign)
 		all = append(all, slices.DeleteFunc(slices.Clone(a.When.Tests), func(t expr.Test) bool { return !unfiltered || t.Part != p.Part }))
 	}
 	return all
@@ -35,11 +35,13 @@ type Answer struct {
 	Headers     []headerLine   `toml:"headers"`
 	Body        expr.Template  `toml:"body"`
 
-	Accept    []StatusRange   `toml:"accept"`
-	Follows   []int           `toml:"follows"`
-	Needs     []Need          `toml:"needs"`
-	Deadline  scheme.Duration `toml:"deadline"`
-	Otherwise string          `toml:"otherwise"`
+	// AlsoAccepts are other bodies that meet the need for the same one.
+	AlsoAccepts []expr.Template `toml:"also_accepts"`
+	Accept      []StatusRange   `toml:"accept"`
+	Follows     []int           `toml:"follows"`
+	Needs       []Need          `toml:"needs"`
+	Deadline    scheme.Duration `toml:"deadline"`
+	Otherwise   string          `toml:"otherwise"`
 
 	Decides       bool `toml:"decides"`
 	SignsUnsigned bool `toml:"signs_unsigned"`
@@ -51,6 +53,7 @@ type Answer struct {
 // Need is a demand on the app's answer beyond its status.
 type Need struct{ name string }
 
+// The needs.
 var (
 	NeedSameBody    = Need{"same-body"}
 	NeedSameHeaders = Need{"same-headers"}
@@ -59,6 +62,7 @@ var (
 	NeedNoCookies   = Need{"no-cookies"}
 )
 
+// UnmarshalText reads it as a description writes it.
 func (n *Need) UnmarshalText(text []byte) (err error) {
 	*n, err = textutil.Pick("need", text, []Need{NeedSameBody, NeedSameHeaders, NeedJSON, NeedEmpty, NeedNoCookies},
 		func(n Need) string { return n.name })
@@ -71,6 +75,7 @@ type StatusRange struct {
 	Low, High int
 }
 
+// UnmarshalText reads it as a description writes it.
 func (r *StatusRange) UnmarshalText(text []byte) error {
 	r.Text = string(text)
 	low, high, isRange := strings.Cut(r.Text, "-")

@@ -1,29 +1,16 @@
+// Package spec reads and validates the TOML that describes a provider.
 package spec
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/hookeye/hookeye/internal/glob"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
-
-// Sent returns what the request offers as this credential.
-func (c *Credential) Sent(v *expr.View) []string {
-	var values []string
-	for _, from := range c.From {
-		for _, value := range from.All(v) {
-			values = append(values, value)
-			if token, ok := strings.CutPrefix(value, "Bearer "); ok {
-				values = append(values, token)
-			}
-		}
-	}
-	return values
-}
 
 // Definition is one [[provider]] table. docs/custom-providers.md describes each key.
 type Definition struct {
@@ -32,7 +19,7 @@ type Definition struct {
 	Like string `toml:"like"`
 
 	Detect     []expr.Condition `toml:"detect"`
-	Paths      []glob           `toml:"paths"`
+	Paths      []pinnedPath     `toml:"paths"`
 	Event      []expr.Rule      `toml:"event"`
 	DeliveryID []expr.Rule      `toml:"delivery_id"`
 	Facts      []fact           `toml:"facts"`
@@ -42,6 +29,7 @@ type Definition struct {
 	SecretHelp  string           `toml:"secret_help"`
 	Mixup       string           `toml:"mixup"`
 	WrongKinds  []wrongKind      `toml:"wrong_kinds"`
+	Private     []expr.Part      `toml:"private"`
 	UnsignedIf  []expr.Condition `toml:"unsigned_if"`
 	Confirm     expr.Remote      `toml:"confirm"`
 	Sources     []string         `toml:"sources"`
@@ -65,6 +53,20 @@ type Credential struct {
 	From []expr.Part `toml:"from"`
 }
 
+// Sent returns what the request offers as this credential.
+func (c *Credential) Sent(v *expr.View) []string {
+	var values []string
+	for _, from := range c.From {
+		for _, value := range from.All(v) {
+			values = append(values, value)
+			if token, ok := strings.CutPrefix(value, "Bearer "); ok {
+				values = append(values, token)
+			}
+		}
+	}
+	return values
+}
+
 type fact struct {
 	Label string    `toml:"label"`
 	Value expr.Rule `toml:"value"`
@@ -80,29 +82,35 @@ type wrongKind struct {
 // hookeye acts on such a fact but never finds fault by it.
 type Unconfirmed struct{ Name string }
 
-var unconfirmable = []string{"detect", "event", "delivery_id", "scheme", "tolerance", "handshake", "status", "deadline"}
+// The facts on which a decision depends.
+var (
+	UnconfirmedTolerance = Unconfirmed{"tolerance"}
+	UnconfirmedStatus    = Unconfirmed{"status"}
+	UnconfirmedDeadline  = Unconfirmed{"deadline"}
+)
 
-func (d *Unconfirmed) UnmarshalText(text []byte) error {
-	d.Name = string(text)
-	return textutil.OneOf("fact", d.Name, unconfirmable)
+// UnmarshalText reads a fact's name.
+func (u *Unconfirmed) UnmarshalText(text []byte) error {
+	u.Name = string(text)
+	return textutil.OneOf("fact", u.Name, []string{"detect", "event", "delivery_id", "scheme", "tolerance", "handshake", "status", "deadline"})
 }
 
-func (d *Definition) IsUnconfirmed(name string) bool {
-	return slices.Contains(d.Unconfirmed, Unconfirmed{name})
+// Has reports whether the description marks this fact as unconfirmed.
+func (d *Definition) Has(fact Unconfirmed) bool {
+	return slices.Contains(d.Unconfirmed, fact)
 }
 
-// glob is a path in which * stands for any text.
-type glob struct {
-	*regexp.Regexp
+// pinnedPath is a path in which * stands for any text. The longest that matches wins.
+type pinnedPath struct {
+	*glob.Pattern
 	Length int
 }
 
-func (g *glob) UnmarshalText(text []byte) (err error) {
+func (p *pinnedPath) UnmarshalText(text []byte) (err error) {
 	if !strings.HasPrefix(string(text), "/") {
 		return fmt.Errorf("path %q must start with /", text)
 	}
-	quoted := regexp.QuoteMeta(strings.TrimSuffix(string(text), "/"))
-	g.Length = len(text)
-	g.Regexp, err = regexp.Compile("^" + strings.ReplaceAll(quoted, `\*`, ".*") + "/?$")
+	p.Length = len(text)
+	p.Pattern, err = glob.Compile(string(text))
 	return err
 }

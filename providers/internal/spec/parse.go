@@ -1,15 +1,17 @@
 package spec
 
 import (
+	"encoding"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/hookeye/hookeye/internal/tomlerr"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
@@ -18,33 +20,92 @@ type file struct {
 	Providers []Definition `toml:"provider"`
 }
 
-func DecodeFile(name, text string) ([]Definition, error) {
+// Decode returns the [[provider]] tables of a built-in file as they are written. An error names the line.
+func Decode(name, text string) ([]Definition, error) {
 	var f file
-	err := toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&f)
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		for _, e := range unknown.Errors {
-			if key := e.Key(); len(key) > 1 && key[0] == "provider" {
-				line, _ := e.Position()
-				return nil, fmt.Errorf("%s:%d: %w", name, line, unknownKey(key))
-			}
+	unknown, err := tomlerr.Decode(text, &f)
+	if failure, ok := errors.AsType[*tomlerr.Error](err); ok {
+		if failure.GoType != "" {
+			failure.Problem = "this key takes " + describeType(failure.GoType)
 		}
-		return f.Providers, nil
+		return nil, fmt.Errorf("%s:%d: %s", name, failure.Line, failure.Problem)
 	}
-	if err == nil {
-		return f.Providers, nil
+	for _, key := range unknown {
+		if len(key.Path) > 1 && key.Path[0] == "provider" {
+			wrong, valid := tomlerr.Choices[file](key)
+			if valid == nil {
+				return nil, fmt.Errorf("%s:%d: unknown key %q", name, key.Line, wrong)
+			}
+			return nil, fmt.Errorf("%s:%d: %w", name, key.Line, textutil.OneOf("key", wrong, valid))
+		}
 	}
-	problem := strings.TrimPrefix(err.Error(), "toml: ")
-	if match := wrongType.FindStringSubmatch(problem); match != nil {
-		problem = "this key takes " + describeType(match[1])
-	}
-	if located, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ := located.Position()
-		return nil, fmt.Errorf("%s:%d: %s", name, line, problem)
-	}
-	return nil, fmt.Errorf("%s:%d: %s", name, firstLineThatGives(err, text), problem)
+	return f.Providers, nil
 }
 
-var wrongType = regexp.MustCompile(`^cannot (?:decode|store) .* (\S+)$`)
+// More patterns than any project needs. Each that is tried on a secret tells one bit of it.
+const maxKeyPatterns = 8
+
+// DecodeUserFile is Decode for a file that the user wrote, or that came with a project.
+func DecodeUserFile(name, text string) ([]Definition, error) {
+	var tables map[string]any
+	if toml.Unmarshal([]byte(text), &tables) == nil {
+		if key := tableForText(tables, reflect.TypeFor[file](), ""); key != "" {
+			return nil, fmt.Errorf("%s:%d: %s takes text in quotes, not a table", name, tomlerr.KeyLine(text, key, 0), key)
+		}
+	}
+	definitions, err := Decode(name, text)
+	patterns := 0
+	for _, d := range definitions {
+		for _, s := range d.Schemes {
+			if s.KeyPattern.Regexp != nil {
+				patterns++
+			}
+		}
+	}
+	for _, d := range definitions {
+		for _, s := range d.Schemes {
+			s.UserDefined, s.ProbesKeys = true, patterns > maxKeyPatterns && s.KeyPattern.Regexp != nil
+		}
+		for i := range d.Answers {
+			d.Answers[i].UserDefined = true
+		}
+	}
+	return definitions, err
+}
+
+// tableForText returns the key of a table that stands where text is parsed. The
+// decoder would fill in the parsed form from it, past every check.
+func tableForText(value any, target reflect.Type, key string) string {
+	for target.Kind() == reflect.Slice || target.Kind() == reflect.Pointer || target.Kind() == reflect.Map {
+		if table, ok := value.(map[string]any); ok && target.Kind() == reflect.Map {
+			value = slices.Collect(maps.Values(table))
+		}
+		target = target.Elem()
+	}
+	switch value := value.(type) {
+	case []any:
+		for _, element := range value {
+			if found := tableForText(element, target, key); found != "" {
+				return found
+			}
+		}
+	case map[string]any:
+		if reflect.PointerTo(target).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) || target.Kind() != reflect.Struct {
+			return key
+		}
+		for _, field := range reflect.VisibleFields(target) {
+			for name, member := range value {
+				if strings.ToLower(name) != field.Tag.Get("toml") {
+					continue
+				}
+				if found := tableForText(member, field.Type, name); found != "" {
+					return found
+				}
+			}
+		}
+	}
+	return ""
+}
 
 func describeType(goType string) string {
 	switch {
@@ -56,51 +117,4 @@ func describeType(goType string) string {
 		return "a number"
 	}
 	return "text in quotes"
-}
-
-// firstLineThatGives places an error that the decoder reports without a position.
-func firstLineThatGives(err error, text string) int {
-	number, end := 0, 0
-	for line := range strings.Lines(text) {
-		number, end = number+1, end+len(line)
-		if partial := toml.Unmarshal([]byte(text[:end]), &file{}); partial != nil && partial.Error() == err.Error() {
-			break
-		}
-	}
-	return number
-}
-
-// unknownKey follows a dotted key through the table types to the step that is wrong.
-func unknownKey(path []string) error {
-	table := reflect.TypeFor[file]()
-	for _, step := range path {
-		for table.Kind() == reflect.Slice || table.Kind() == reflect.Pointer {
-			table = table.Elem()
-		}
-		var valid []string
-		for i := 0; table.Kind() == reflect.Struct && i < table.NumField(); i++ {
-			if key := table.Field(i).Tag.Get("toml"); key != "" && key != "-" { // these come first, so the indexes hold
-				valid = append(valid, key)
-			}
-		}
-		i := slices.Index(valid, step)
-		if i < 0 {
-			return textutil.OneOf("key", step, valid)
-		}
-		table = table.Field(i).Type
-	}
-	return fmt.Errorf("unknown key %q", strings.Join(path, "."))
-}
-
-// TableLine returns the line of the nth [[table]] after line start, or start.
-func TableLine(text, table string, start, nth int) int {
-	number := 0
-	for line := range strings.Lines(text) {
-		if number++; number > start && strings.HasPrefix(strings.Join(strings.Fields(line), ""), "[["+table+"]]") {
-			if nth--; nth < 0 {
-				return number
-			}
-		}
-	}
-	return max(start, 1)
 }

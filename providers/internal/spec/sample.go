@@ -11,6 +11,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
+// Sample is one [[provider.sample]] table.
 type Sample struct {
 	Event    string       `toml:"event"`
 	Method   string       `toml:"method"`
@@ -27,28 +28,45 @@ type Sample struct {
 // one sample; a suffix, as in ${uuid#2}, asks for another.
 type SampleText struct{ expr.Template }
 
-var (
-	Alphabets = map[string]string{
-		"hex":    "0123456789abcdef",
-		"digits": "123456789",
-		"upper":  "ABCDEFGHJKLMNPQRSTUVWXYZ0123456789",
-		"alnum":  "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789",
-	}
-	generators = []string{"uuid", "hex", "digits", "upper", "alnum", "unix", "unix_ms", "iso", "iso_ms", "iso_local", "event", "credential"}
+// The placeholders that make up a value.
+const (
+	UUID       expr.Kind = "uuid"
+	Hex        expr.Kind = "hex"
+	Digits     expr.Kind = "digits"
+	Upper      expr.Kind = "upper"
+	Alnum      expr.Kind = "alnum"
+	Unix       expr.Kind = "unix"
+	UnixMillis expr.Kind = "unix_ms"
+	ISO        expr.Kind = "iso"
+	ISOMillis  expr.Kind = "iso_ms"
+	ISOLocal   expr.Kind = "iso_local"
 )
 
+var generators = []expr.Kind{UUID, Hex, Digits, Upper, Alnum, Unix, UnixMillis, ISO, ISOMillis, ISOLocal, expr.Event, expr.Credential}
+
+// Alphabets has the characters of the placeholders that take a length.
+var Alphabets = map[expr.Kind]string{
+	Hex:    "0123456789abcdef",
+	Digits: "123456789",
+	Upper:  "ABCDEFGHJKLMNPQRSTUVWXYZ0123456789",
+	Alnum:  "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789",
+}
+
+// UnmarshalText reads the template.
 func (t *SampleText) UnmarshalText(text []byte) error {
-	if strings.Contains(string(text), "|sign}") {
+	err := t.Parse(string(text), func(p *expr.Part, placeholder string) error {
+		placeholder, label, _ := strings.Cut(placeholder, "#")
+		kind, name, _ := strings.Cut(placeholder, ":")
+		*p = expr.Part{Kind: expr.Kind(kind), Name: name, Label: label}
+		if length, _ := strconv.Atoi(name); Alphabets[p.Kind] != "" && (length < 1 || length > 1000) {
+			return fmt.Errorf("${%s} needs a length up to 1000, as in ${%s:12}", placeholder, kind)
+		}
+		return textutil.OneOf("placeholder", p.Kind, generators)
+	})
+	if err == nil && t.Signs() {
 		return errors.New("the sign filter works only in an answer; a sample is signed by its scheme")
 	}
-	return t.Parse(string(text), func(s *expr.Part, name string) error {
-		name, s.Label, _ = strings.Cut(name, "#")
-		s.Kind, s.Name, _ = strings.Cut(name, ":")
-		if length, _ := strconv.Atoi(s.Name); Alphabets[s.Kind] != "" && (length < 1 || length > 1000) {
-			return fmt.Errorf("${%s} needs a length up to 1000, as in ${%s:12}", name, s.Kind)
-		}
-		return textutil.OneOf("placeholder", s.Kind, generators)
-	})
+	return err
 }
 
 // headerLine is "Name: value". An empty value takes a shared sample header away.

@@ -11,8 +11,10 @@ import (
 
 	"github.com/hookeye/hookeye/providers/internal/crypt"
 	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
 )
 
+// UnknownID is the id of a sender that no description matches.
 const UnknownID = "unknown"
 
 // Over returns base with every key that d gives replaced.
@@ -26,11 +28,12 @@ func (d Definition) Over(base Definition) Definition {
 	return base
 }
 
+// ValidID matches the id of a provider or the name of a credential.
 var ValidID = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]*$`)
 
 // Complete fills in defaults and checks what spans several keys. With an error
 // it names the kind and index of the table at fault; "" is the provider itself.
-func (d *Definition) Complete() (table string, index int, err error) {
+func (d *Definition) Complete(presets scheme.Presets) (table string, index int, err error) {
 	d.Name = cmp.Or(d.Name, d.ID)
 	if !ValidID.MatchString(d.ID) || d.ID == UnknownID {
 		return "", 0, fmt.Errorf(`id %q must be letters, digits, - and _, as in id = "acme"`, d.ID)
@@ -41,8 +44,11 @@ func (d *Definition) Complete() (table string, index int, err error) {
 	d.Schemes = slices.Clone(d.Schemes)
 	for i, shared := range d.Schemes {
 		own := *shared
-		if err := own.Complete(); err != nil {
+		if err := own.Complete(presets); err != nil {
 			return "scheme", i, err
+		}
+		if own.Preset != "" && !own.UserDefined && presets[own.Preset] == nil {
+			presets[own.Preset] = &own
 		}
 		d.Schemes[i] = &own
 	}
@@ -91,10 +97,10 @@ func (d *Definition) completeAnswers() (int, error) {
 			return i, errors.New("status must lie from 200 to 599, and refuse from 400 to 599")
 		case a.Body.Signs() && (len(d.Schemes) == 0 || d.Schemes[0].Algorithm.Family != crypt.HMAC):
 			return i, errors.New("the sign filter needs an HMAC as the first scheme")
-		case a.Body.Uses("secret"):
+		case a.Body.Uses(expr.Secret):
 			return i, errors.New("an answer must not hold ${secret}: anyone can call the listener")
-		case a.Body.Uses("timestamp"):
-			return i, errors.New("an answer cannot hold ${timestamp}; name the part that has it, as in ${header:X-Timestamp}")
+		case a.Body.Uses(expr.Timestamp, expr.Fields):
+			return i, errors.New("an answer cannot hold ${timestamp} or ${fields}; name the part that has it, as in ${header:X-Timestamp}")
 		case slices.ContainsFunc(a.Headers, func(h headerLine) bool { return strings.Contains(h.Value.Text, "${") }):
 			return i, errors.New("an answer's headers are sent as written, so they cannot hold a placeholder")
 		}

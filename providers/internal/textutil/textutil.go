@@ -1,3 +1,4 @@
+// Package textutil has small helpers for wording sentences and handling strings.
 package textutil
 
 import (
@@ -13,7 +14,8 @@ import (
 func Pick[T any](what string, text []byte, choices []T, nameOf func(T) string) (T, error) {
 	names := make([]string, len(choices))
 	for i, choice := range choices {
-		if names[i] = nameOf(choice); strings.EqualFold(names[i], string(text)) {
+		names[i] = nameOf(choice)
+		if strings.EqualFold(names[i], string(text)) {
 			return choice, nil
 		}
 	}
@@ -21,6 +23,7 @@ func Pick[T any](what string, text []byte, choices []T, nameOf func(T) string) (
 	return none, OneOf(what, string(text), names)
 }
 
+// Capitalise starts a sentence with a phrase, and leaves a header's name as it is.
 func Capitalise(text string) string {
 	for _, word := range []string{"the ", "body ", "query "} {
 		if strings.HasPrefix(text, word) {
@@ -30,6 +33,7 @@ func Capitalise(text string) string {
 	return text
 }
 
+// JoinWords writes a list as in "a, b and c".
 func JoinWords(words []string, conjunction string) string {
 	if last := len(words) - 1; last > 0 {
 		return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
@@ -59,10 +63,12 @@ func Permutations[T any](items []T) iter.Seq[[]T] {
 	}
 }
 
+// IsDigits reports whether text is one or more ASCII digits.
 func IsDigits(text string) bool {
 	return text != "" && strings.Trim(text, "0123456789") == ""
 }
 
+// ContainsAny reports whether text holds one of the words.
 func ContainsAny(text string, words ...string) bool {
 	for _, word := range words {
 		if strings.Contains(text, word) {
@@ -72,9 +78,10 @@ func ContainsAny(text string, words ...string) bool {
 	return false
 }
 
-// A name or id comes from the sender, who may make it as long as the body.
+// MaxLabel bounds a name or id, which a sender may make as long as the body.
 const MaxLabel = 200
 
+// Clip cuts text to at most this many bytes, and marks the cut.
 func Clip(text string, most int) string {
 	if len(text) <= most {
 		return text
@@ -82,16 +89,27 @@ func Clip(text string, most int) string {
 	return strings.ToValidUTF8(text[:most], "") + "…"
 }
 
-func OneOf(what, name string, choices []string) error {
+// OneOf returns an error that lists the choices, unless name is among them.
+func OneOf[T ~string](what string, name T, choices []T) error {
 	if slices.Contains(choices, name) {
 		return nil
 	}
-	return fmt.Errorf("unknown %s %q; choose from %s", what, name, strings.Join(choices, ", "))
+	return fmt.Errorf("unknown %s %q; choose from %s", what, name, Join(choices, ", "))
+}
+
+// Join is strings.Join for any kind of string.
+func Join[T ~string](items []T, separator string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = string(item)
+	}
+	return strings.Join(texts, separator)
 }
 
 // Duration writes a duration for a sentence: "6m40s", "2h5m", "3 days".
 func Duration(d time.Duration) string {
-	switch d = d.Abs(); {
+	d = d.Abs()
+	switch {
 	case d >= 48*time.Hour:
 		return fmt.Sprintf("%d days", d/(24*time.Hour))
 	case d >= time.Hour:
@@ -109,6 +127,7 @@ func And(phrases ...string) string {
 	return JoinWords(slices.DeleteFunc(phrases, func(phrase string) bool { return phrase == "" }), "and")
 }
 
+// Unique returns the texts without repeats, in order.
 func Unique(texts []string) []string {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(slices.Clone(texts), func(text string) bool {

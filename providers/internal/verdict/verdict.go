@@ -1,3 +1,5 @@
+// Package verdict has the outcome of a signature check, and the secret that it is reached with.
+// The providers package declares the public copies of these types.
 package verdict
 
 // Secret is a signing secret, token, certificate or key.
@@ -51,14 +53,14 @@ const (
 // Verdict is the judgement of one request's signature. It never holds a secret
 // or an expected signature, so it is safe to store and to print.
 type Verdict struct {
-	Status Status `json:"status"`
+	Status Status
 	// Cause is empty on a Fail whose cause has not been searched for yet.
-	Cause Cause `json:"cause"`
+	Cause Cause
 	// Detail says what happened, and Fix what to do about it.
-	Detail string `json:"detail"`
-	Fix    string `json:"fix,omitempty"`
+	Detail string
+	Fix    string
 	// SecretSource names where the matching secret was configured.
-	SecretSource string `json:"secret_source,omitempty"`
+	SecretSource string
 }
 
 // Matched reports whether the signature was right, however old.

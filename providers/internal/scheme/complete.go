@@ -1,0 +1,167 @@
+package scheme
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
+)
+
+// Presets are the schemes whose content a description can take with "function".
+type Presets map[string]*Scheme
+
+// functions are the layouts that data cannot express, each with the content that it builds on.
+var functions = map[string]struct {
+	layout layout
+	signed []string
+}{
+	// The SDKs also try the payload with the line break that forms tend to lose.
+	"braintree": {braintreeLayout{}, []string{"${form:bt_payload}", "${form:bt_payload}\n"}},
+}
+
+// Complete fills in defaults, and refuses a scheme that cannot mean what it says.
+func (s *Scheme) Complete(presets Presets) error {
+	if s.layout != nil {
+		return nil // it is inherited
+	}
+	if s.Key.Derive == nil {
+		s.Key = crypt.Derivations[0]
+	}
+	if s.IsToken() {
+		s.Encoding = crypt.Text
+	}
+	s.TimestampFormat = cmp.Or(s.TimestampFormat, UnixSeconds)
+	if err := cmp.Or(s.checkKeys(), s.chooseLayout(presets)); err != nil {
+		return err
+	}
+	s.noteReads()
+	return s.checkContent()
+}
+
+func (c *Content) isZero() bool {
+	return c.Signed.Text == "" && c.Fields == nil && c.JWT == nil && c.BodyHash == nil && c.Each.IsZero() && len(c.Variants)+len(c.Escape) == 0
+}
+
+func (s *Scheme) checkKeys() error {
+	switch {
+	case s.Signature.IsZero():
+		return errors.New(`the scheme needs a signature, as in signature = "header:X-Signature"`)
+	case s.Algorithm.Name == "":
+		return fmt.Errorf("the scheme needs an algorithm: %w", new(crypt.Algorithm).UnmarshalText(nil))
+	case s.Encoding.Name == "":
+		return fmt.Errorf("the scheme needs an encoding: %w", new(crypt.Encoding).UnmarshalText(nil))
+	case s.IsToken() && (!s.isZero() || s.Function != ""):
+		return errors.New("a token signs nothing; remove what says otherwise, or choose another algorithm")
+	case s.Function != "" && !s.isZero():
+		return errors.New("a function builds the signed string itself; give function or signed, not both")
+	case !s.Certificate.URL.IsZero() && !s.Algorithm.Asymmetric():
+		return fmt.Errorf("a certificate is public, so it cannot be the key of %s; choose an rsa-, ecdsa- or ed25519 algorithm", s.Algorithm.Name)
+	}
+	return nil
+}
+
+func (s *Scheme) chooseLayout(presets Presets) error {
+	name := strings.ToLower(s.Function)
+	function, isGo := functions[name]
+	switch preset := presets[name]; {
+	case isGo:
+		s.layout, s.Variants = function.layout, make([]Variant, len(function.signed)-1)
+		_ = s.Signed.UnmarshalText([]byte(function.signed[0])) // these are tested
+		for i := range s.Variants {
+			_ = s.Variants[i].Signed.UnmarshalText([]byte(function.signed[i+1]))
+		}
+		return nil
+	case preset != nil:
+		s.Content = preset.Content
+		if !s.Each.IsZero() {
+			s.Signature = preset.Signature // it is a path inside each item
+		}
+		if len(s.Timestamp) == 0 && s.Signed.Uses(expr.Timestamp) {
+			s.Timestamp, s.TimestampFormat = preset.Timestamp, preset.TimestampFormat
+		}
+	case name != "":
+		names := slices.Concat(slices.Collect(maps.Keys(functions)), slices.Collect(maps.Keys(presets)))
+		return textutil.OneOf("function", s.Function, slices.Sorted(slices.Values(names)))
+	}
+	if s.JWT != nil {
+		s.layout = jwtLayout{}
+		return s.JWT.check(s)
+	}
+	s.layout = textLayout{}
+	if s.Fields != nil && s.Signed.Text == "" {
+		_ = s.Signed.UnmarshalText([]byte("${fields}"))
+	}
+	return nil
+}
+
+func (s *Scheme) noteReads() {
+	s.reads = slices.Concat(s.Signed.Pieces, s.Fields.pieces())
+	for _, variant := range s.Variants {
+		s.reads = slices.Concat(s.reads, variant.Signed.Pieces, piecesOf(variant.List))
+	}
+	if s.JWT != nil {
+		for _, claim := range s.JWT.Claims {
+			s.reads = append(s.reads, claim.Pieces...)
+		}
+	}
+	s.coverage = coverage{
+		body: s.JWT != nil && s.Signature.Kind == expr.Body || s.BodyHash != nil && s.Fields == nil || s.Fields.coversBody(s) ||
+			slices.ContainsFunc(s.reads, coversBody),
+		url:    s.uses(expr.URL, expr.Path, expr.Target),
+		query:  s.uses(expr.URL, expr.Target),
+		secret: s.uses(expr.Secret) || s.Fields != nil && s.Fields.SecretAs != "",
+	}
+}
+
+func coversBody(p expr.Piece) bool {
+	return p.Part.Kind == expr.Body && !slices.Contains(p.Filters, expr.Length)
+}
+
+func (s *Scheme) checkContent() error {
+	filtered := func(kind expr.Kind) bool {
+		return slices.ContainsFunc(s.reads, func(p expr.Piece) bool { return p.Part.Kind == kind && len(p.Filters) > 0 })
+	}
+	signs := slices.ContainsFunc(s.reads, func(p expr.Piece) bool { return slices.Contains(p.Filters, expr.Sign) })
+	switch {
+	case len(s.Timestamp) == 0 && (s.Signed.Uses(expr.Timestamp) || s.Tolerance.Duration > 0):
+		return errors.New(`say where the timestamp is, as in timestamp = ["header:X-Timestamp"]`)
+	case s.IsToken():
+		return nil
+	case filtered(expr.Secret) || filtered(expr.Fields):
+		return errors.New("${secret} takes no filter, and nor does ${fields}; set key or escape, or filter ${value} in the pair")
+	case signs || s.uses(expr.Credential, expr.Event):
+		return errors.New("signed cannot hold the sign filter, ${credential:NAME} or ${event}; name parts of the request, ${timestamp} and ${secret}")
+	case s.JWT != nil:
+		return nil
+	case !slices.ContainsFunc(s.Signed.Pieces, func(p expr.Piece) bool { return !p.Part.IsZero() }):
+		return errors.New(`signed must name a part of the request, as in signed = "${timestamp}.${body}"`)
+	case slices.ContainsFunc(s.Escape, func(f expr.Filter) bool { return f != expr.Lower && f != expr.FormEncoded }):
+		return errors.New("escape takes the filters form and lower")
+	}
+	for _, variant := range s.variants() {
+		if err := s.checkVariant(variant); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(s.Fields.check(s), s.Each.check(s), s.BodyHash.check(s))
+}
+
+func (s *Scheme) checkVariant(v Variant) error {
+	holdsSecret := v.Signed.Uses(expr.Secret) || s.Fields != nil && s.Fields.SecretAs != "" ||
+		slices.ContainsFunc(v.List, func(f ListedField) bool { return f.Value.Uses(expr.Secret) })
+	switch {
+	case v.Signed.Uses(expr.Fields) != (s.Fields != nil) || len(v.List) > 0 && len(s.Fields.list()) == 0:
+		return errors.New("${fields} in signed and a fields table go together, and a variant's list needs a list there")
+	case s.Algorithm.Family == crypt.PlainHash && !holdsSecret:
+		return errors.New("a plain hash with no secret in it proves nothing; put ${secret} into signed, or use an hmac- algorithm")
+	case slices.ContainsFunc(s.Signed.Pieces, coversBody) != slices.ContainsFunc(v.Signed.Pieces, coversBody):
+		return errors.New("either every variant signs ${body} or none does")
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package scheme
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+)
+
+// MaxSignatures is more than any rotation of secrets needs. Checking more would only burn CPU.
+const MaxSignatures = 16
+
+// SignatureFields returns the raw values in which signatures travel.
+func (s *Scheme) SignatureFields(v *expr.View) []string {
+	values := s.Signature.All(v)
+	for n := 2; s.Numbered && n <= MaxSignatures; n++ {
+		values = append(values, v.Headers.Values(s.numberedHeader(n))...)
+	}
+	return values
+}
+
+func (s *Scheme) numberedHeader(n int) string {
+	return strings.TrimSuffix(s.Signature.Name, "1") + strconv.Itoa(n)
+}
+
+func (s *Scheme) entries(field string) []string {
+	if s.Separator == "" {
+		return []string{field}
+	}
+	return strings.SplitN(field, s.Separator, 4*MaxSignatures)
+}
+
+// Signatures returns the encoded signatures, less their prefix.
+func (s *Scheme) Signatures(v *expr.View) []string {
+	var found []string
+	for _, field := range s.SignatureFields(v) {
+		for _, entry := range s.entries(field) {
+			if s.Spaces {
+				entry = strings.TrimSpace(entry)
+			}
+			text, ok := strings.CutPrefix(strings.TrimSuffix(entry, s.closingQuote()), s.Prefix)
+			if (ok || s.PrefixOptional) && text != "" && len(found) < MaxSignatures {
+				found = append(found, text)
+			}
+		}
+	}
+	return found
+}
+
+// closingQuote is what follows a signature whose prefix opens a quote.
+func (s *Scheme) closingQuote() string {
+	if strings.HasSuffix(s.Prefix, `"`) {
+		return `"`
+	}
+	return ""
+}
+
+// Place writes the encoded signature of the nth claim in place of the old ones. "" removes them.
+func (s *Scheme) Place(r *capture.Request, nth int, signature string) error {
+	return s.layout.place(s, r, nth, signature)
+}
