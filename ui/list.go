@@ -10,6 +10,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/internal/store"
 )
@@ -25,7 +26,7 @@ type list struct {
 	follow        bool
 	marked        map[int64]bool
 
-	filter     store.Filter
+	filter     filter.Filter
 	filterText string
 	// cancel stops the filtered load under way. It is nil when there is none.
 	cancel context.CancelFunc
@@ -47,15 +48,15 @@ const (
 // maxListed is more of a method or an event than the list has room for.
 const maxListed = 512
 
-func loadWindow(ctx context.Context, history *store.Store, filter store.Filter, anchor int64, reach int) (w window, err error) {
+func loadWindow(ctx context.Context, history *store.Store, matching filter.Filter, anchor int64, reach int) (w window, err error) {
 	var newer, older []int64
 	if anchor != newest {
-		if newer, err = history.IDs(ctx, store.Query{Filter: filter, After: anchor, Limit: reach}); err != nil {
+		if newer, err = history.IDs(ctx, store.Query{Filter: matching, After: anchor, Limit: reach}); err != nil {
 			return w, err
 		}
 	}
 	if anchor != oldest {
-		if older, err = history.IDs(ctx, store.Query{Filter: filter, Before: anchor + 1, NewestFirst: true, Limit: reach}); err != nil {
+		if older, err = history.IDs(ctx, store.Query{Filter: matching, Before: anchor + 1, NewestFirst: true, Limit: reach}); err != nil {
 			return w, err
 		}
 	}
@@ -219,7 +220,7 @@ func (m *model) askFilter() tea.Cmd {
 	p.onChange = m.setFilter
 	p.onCancel = func() tea.Cmd { return m.setFilter("") }
 	p.onSubmit = func(text string) (tea.Cmd, error) {
-		_, err := store.ParseFilter(text)
+		_, err := filter.Parse(text)
 		return nil, err
 	}
 	m.dialog = p
@@ -227,13 +228,13 @@ func (m *model) askFilter() tea.Cmd {
 }
 
 func (m *model) setFilter(text string) tea.Cmd {
-	filter, err := store.ParseFilter(text)
+	matching, err := filter.Parse(text)
 	if err != nil {
 		return m.fail(err)
 	}
 	l := &m.list
-	l.filter, l.filterText, l.searching = filter, text, true
-	if filter.Empty() && !l.follow && l.selected != 0 {
+	l.filter, l.filterText, l.searching = matching, text, true
+	if matching.Empty() && !l.follow && l.selected != 0 {
 		return m.loadList(l.selected, false)
 	}
 	return m.loadList(newest, true)

@@ -151,9 +151,9 @@ func (m *model) subject(s store.Summary, eventWidth, room int) row {
 func (m *model) outcome(s store.Summary) row {
 	text, l := s.Outcome(), faint
 	switch {
-	case text == "wait" && !m.listener.Waiting(s.ID) && time.Since(s.ReceivedAt) > time.Second:
+	case s.Unanswered() && !m.listener.Waiting(s.ID) && time.Since(s.ReceivedAt) > time.Second:
 		text, l = "lost", bad // an earlier run ended before the app answered
-	case text == "wait":
+	case s.Unanswered():
 		l = caution
 	case s.AppAccepted:
 		l = good

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
@@ -40,25 +40,25 @@ func (m *model) tellAttempt(what string, r *record.Record, err error) tea.Cmd {
 	m.detail.loadedFor.row.AppStatus = 0 // so that even a large request is read again
 	attempt := r.LastAttempt()
 	outcome, tone := report.Outcome(attempt)
-	if attempt.Error != "" {
+	if attempt.Failed() {
 		what = "not " + what
 	}
-	if attempt.Note != "" && attempt.Error == "" {
+	if attempt.Note != "" && !attempt.Failed() {
 		outcome += " (" + attempt.Note + ")"
 	}
-	if tone == report.Good && strings.HasPrefix(attempt.Note, inbox.Unsigned) {
+	if tone == report.Good && attempt.Change == record.EditedNotSigned {
 		tone = report.Caution
 	}
 	return m.tell(tone, "%s → %s", what, outcome)
 }
 
 func (m *model) resendAll() tea.Cmd {
-	filter, filtered := m.list.filter, !m.list.filter.Empty()
+	matching, filtered := m.list.filter, !m.list.filter.Empty()
 	if !filtered {
-		filter, _ = store.ParseFilter("app:missed")
+		matching = filter.All(filter.AppMissed)
 	}
 	return background(func() step {
-		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: filter})
+		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: matching})
 		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, inbox.Resend{}) }) }
 		return func() tea.Cmd {
 			switch {
@@ -88,7 +88,7 @@ func (m *model) startBatch(ids []int64, how inbox.Resend) tea.Cmd {
 		defer close(progress)
 		answered, refused := 0, 0
 		err := m.listener.ResendAll(ctx, ids, how, func(r *record.Record) error {
-			if attempt := r.LastAttempt(); attempt.Error == "" {
+			if attempt := r.LastAttempt(); !attempt.Failed() {
 				if answered++; !attempt.Accepted {
 					refused++
 				}

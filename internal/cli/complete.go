@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookeye/hookeye/internal/store"
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -70,7 +70,7 @@ func (a *app) completeFilter(_ *cobra.Command, _ []string, typed string) ([]stri
 	case hasValue:
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	fields := store.FilterFields()
+	fields := filter.FieldNames()
 	for i := range fields {
 		fields[i] += ":"
 	}

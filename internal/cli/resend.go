@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -90,7 +89,7 @@ func (a *app) resend(ctx context.Context, ids []int64, how inbox.Resend, asJSON 
 // printAttempt prints a record's last attempt. One that got no answer is left for the command's error.
 func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	attempt := r.LastAttempt()
-	if strings.HasPrefix(attempt.Note, inbox.Unsigned) {
+	if attempt.Change == record.EditedNotSigned {
 		a.status("warning: %s", attempt.Note)
 	} else if attempt.Note != "" {
 		what += " (" + attempt.Note + ")"
@@ -99,7 +98,7 @@ func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	if asJSON {
 		return a.reportJSON(a.inbox.JSON(r))
 	}
-	if outcome, _ := report.Outcome(attempt); attempt.Error == "" {
+	if outcome, _ := report.Outcome(attempt); !attempt.Failed() {
 		a.printf("%s to %s: %s", what, a.inbox.MaskURL(r.Provider, attempt.URL), outcome)
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/store"
 )
@@ -53,16 +54,16 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 
 // match returns the newest limit matches, oldest first. Zero is no limit.
 func (a *app) match(ctx context.Context, s selection, limit int) ([]int64, error) {
-	filter, err := store.ParseFilter(s.filter)
+	matching, err := filter.Parse(s.filter)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := a.inbox.Rejudge(ctx); err != nil {
 		a.status("warning: the history was not verified again: %v", err)
 	}
-	query := store.Query{Filter: filter, NewestFirst: true, Limit: limit}
+	query := store.Query{Filter: matching, NewestFirst: true, Limit: limit}
 	var ids, waiting []int64
-	if s.settled || filter.OnlyMissed() {
+	if s.settled || matching.OnlyMissed() {
 		ids, waiting, err = a.inbox.MatchSettled(ctx, query)
 	} else {
 		ids, err = a.inbox.History.IDs(ctx, query)

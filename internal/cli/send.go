@@ -28,7 +28,7 @@ func (a *app) sendCommand() *cobra.Command {
 			switch {
 			case err != nil:
 				return err
-			case r.LastAttempt().Error != "":
+			case r.LastAttempt().Failed():
 				return errors.New(r.LastAttempt().Error)
 			case !r.LastAttempt().Accepted:
 				return errNo

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookeye/hookeye/internal/store"
+	"github.com/hookeye/hookeye/internal/filter"
 )
 
 func (a *app) waitCommand() *cobra.Command {
@@ -22,7 +22,7 @@ func (a *app) waitCommand() *cobra.Command {
 		Example:           "  hookeye wait provider:stripe event:invoice.paid --timeout 30s --json",
 		ValidArgsFunction: a.completeFilter,
 		RunE: a.withInbox(func(ctx context.Context, args []string) error {
-			filter, err := store.ParseFilter(strings.Join(args, " "))
+			matching, err := filter.Parse(strings.Join(args, " "))
 			if err != nil {
 				return err
 			}
@@ -35,7 +35,7 @@ func (a *app) waitCommand() *cobra.Command {
 				ctx, cancel = context.WithTimeout(ctx, timeout)
 				defer cancel()
 			}
-			r, err := a.inbox.Wait(ctx, filter, start)
+			r, err := a.inbox.Wait(ctx, matching, start)
 			if errors.Is(err, context.DeadlineExceeded) {
 				a.status("timed out: nothing matching arrived within %s", timeout)
 				return errNo

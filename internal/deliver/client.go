@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/record"
 )
 
 // MaxAnswer is how much of an app's answer is read and kept.
@@ -38,12 +39,12 @@ type Answer struct {
 
 // Send delivers a request to a target and waits for the answer until ctx ends.
 // Unless the request was addressed to the target itself, X-Forwarded-Host and
-// X-Forwarded-Proto tell the app its public URL.
+// X-Forwarded-Proto tell the app its public URL. Every error is an *Error.
 func (c Client) Send(ctx context.Context, r *capture.Request, to Target) (Answer, error) {
 	headers := c.outgoingHeaders(r, to)
 	conn, speaksOnlyHTTP2, err := c.dial(ctx, to, headers.Get("Host"))
 	if err != nil {
-		return Answer{}, describe(ctx, err, to)
+		return Answer{}, dialError(ctx, err, to)
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
@@ -54,7 +55,7 @@ func (c Client) Send(ctx context.Context, r *capture.Request, to Target) (Answer
 	}
 	answer, err := exchange(conn, &capture.Request{Method: r.Method, URL: to.URL(r), Headers: headers, Body: r.Body})
 	if err != nil {
-		return Answer{}, describe(ctx, err, to)
+		return Answer{}, exchangeError(ctx, err, to)
 	}
 	return answer, nil
 }
@@ -109,14 +110,14 @@ func exchangeHTTP1(conn net.Conn, r *capture.Request) (Answer, error) {
 		replayed := strings.NewReader(string(framing.AppendTo([]byte(line+"\r\n"))) + "\r\n")
 		response, err := http.ReadResponse(bufio.NewReader(io.MultiReader(replayed, in)), &http.Request{Method: r.Method})
 		if err != nil {
-			return Answer{}, fmt.Errorf("its answer is not HTTP: %.80q", line)
+			return Answer{}, &Error{record.BadAnswer, fmt.Errorf("its answer is not HTTP: %.80q", line)}
 		}
 		if response.StatusCode >= http.StatusOK {
 			return readAnswer(conn, response, headers)
 		}
 		_ = response.Body.Close() // an interim answer has none
 	}
-	return Answer{}, errors.New("it sent only interim (1xx) answers")
+	return Answer{}, &Error{record.BadAnswer, errors.New("it sent only interim (1xx) answers")}
 }
 
 func readAnswer(conn net.Conn, response *http.Response, headers capture.Headers) (Answer, error) {

@@ -4,20 +4,15 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
-	"errors"
-	"fmt"
-	"io"
 	"maps"
 	"net"
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
-	"syscall"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
-	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/record"
 )
 
 const dialTimeout = 10 * time.Second
@@ -70,7 +65,7 @@ func (c Client) dialTLS(ctx context.Context, to Target, host string, protocols .
 	conn := tls.Client(plain, &tls.Config{ServerName: name, InsecureSkipVerify: c.Insecure, NextProtos: protocols})
 	if err := conn.HandshakeContext(ctx); err != nil {
 		_ = plain.Close()
-		return nil, err
+		return nil, &Error{record.TLSFailed, err}
 	}
 	return conn, nil
 }
@@ -83,7 +78,7 @@ func exchangeHTTP2(conn net.Conn, r *capture.Request) (Answer, error) {
 	}
 	request, err := http.NewRequest(r.Method, r.Origin(), bytes.NewReader(r.Body))
 	if err != nil {
-		return Answer{}, err
+		return Answer{}, &Error{record.NotSent, err}
 	}
 	request.URL.Opaque, request.URL.RawQuery, request.Host = r.Path(), r.RawQuery(), r.Headers.Get("Host")
 	for _, h := range r.Headers {
@@ -103,23 +98,4 @@ func exchangeHTTP2(conn net.Conn, r *capture.Request) (Answer, error) {
 		}
 	}
 	return readAnswer(conn, response, headers)
-}
-
-// describe puts a network error in the user's terms.
-func describe(ctx context.Context, err error, to Target) error {
-	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
-	switch {
-	case ctx.Err() != nil:
-		return fmt.Errorf("no answer from %s: %w", to.host, context.Cause(ctx))
-	case errors.Is(err, syscall.ECONNREFUSED) || strings.Contains(err.Error(), "actively refused"):
-		return hint.New("connection refused by "+to.host, "start the app, or check the target's port")
-	case untrusted:
-		return hint.Add(err, "use --insecure for a self-signed certificate")
-	case notTLS:
-		return hint.New(to.host+" does not speak TLS", "use http:// in the target")
-	case errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET):
-		return hint.New(to.host+" closed the connection without answering", "see the app's log; if it serves TLS, use https:// in the target")
-	}
-	return fmt.Errorf("%s: %w", to.host, err)
 }

@@ -28,7 +28,10 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 		if errors.Is(err, errProbableLoop) {
 			l.warn("#%d was %v (hint: forward to the app itself, not to the tunnel)", id, err)
 		}
-		l.conclude(s, r, p, &record.Attempt{Kind: record.Forward, At: time.Now().UTC(), URL: p.forward.URL(&request), Error: err.Error()})
+		l.conclude(s, r, p, &record.Attempt{
+			Kind: record.Forward, At: time.Now().UTC(), URL: p.forward.URL(&request),
+			Failure: deliver.FailureOf(err), Error: err.Error(),
+		})
 		return
 	}
 	timely, answered, returned := make(chan record.Attempt), make(chan struct{}), make(chan struct{})
@@ -43,8 +46,10 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 		case timely <- attempt:
 			<-answered
 		case <-answered:
-			if p.relay && attempt.Error == "" {
-				attempt.Note = joinNotes("late: hookeye had answered the sender already", attempt.Note)
+			if p.relay && !attempt.Failed() {
+				others := attempt.Note
+				attempt.Note = "late: hookeye had answered the sender already"
+				attempt.AddNote(others)
 			}
 			l.record(id, nil, attempt)
 			l.forwards.end(out) // first, so that the observer sees it gone
@@ -72,19 +77,12 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 	}
 }
 
-func joinNotes(first, second string) string {
-	if first == "" || second == "" {
-		return first + second
-	}
-	return first + "; " + second
-}
-
 // conclude chooses between the app's answer and hookeye's, and records the choice.
 func (l *Listener) conclude(s *setup, r *record.Record, p plan, attempt *record.Attempt) {
 	r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	if attempt != nil {
 		r.Attempts = []record.Attempt{*attempt}
-		if attempt.Error == "" && p.relay {
+		if !attempt.Failed() && p.relay {
 			r.Answer = record.Answer{By: record.ByApp, Response: s.relayed(attempt.Response, &r.Request, p.forward)}
 		}
 	}
@@ -126,7 +124,8 @@ func (s *setup) relayed(answer capture.Response, r *capture.Request, to deliver.
 
 func (l *Listener) refuseSelf(to deliver.Target) error {
 	if to.Reaches(l.Addr()) || to.Origin() == l.publicURL(l.current.Load()) && !to.IsLocal() {
-		return hint.New(fmt.Sprintf("forwarding to %s would loop back to hookeye itself", to), "forward to your app's own port")
+		err := hint.New(fmt.Sprintf("forwarding to %s would loop back to hookeye itself", to), "forward to your app's own port")
+		return &deliver.Error{Failure: record.Loop, Err: err}
 	}
 	return nil
 }
@@ -138,7 +137,7 @@ func (s *setup) attempt(ctx context.Context, kind record.Kind, provider string, 
 	answer, err := s.deliver(ctx, r, to)
 	a.Response, a.Duration = answer.Response, time.Since(started)
 	if err != nil {
-		a.Error = err.Error()
+		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
 		return a
 	}
 	a.Problem = s.Catalog.Get(provider).Grade(r, a.Response, a.Duration, s.offlineKeys)

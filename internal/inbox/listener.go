@@ -10,11 +10,11 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/neterr"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/tunnel"
 )
@@ -92,7 +92,7 @@ var ErrPortInUse = errors.New("is already in use")
 
 func describeListenError(addr string, err error) error {
 	switch {
-	case errors.Is(err, syscall.EADDRINUSE) || strings.Contains(err.Error(), "Only one usage"):
+	case neterr.IsAddrInUse(err):
 		return hint.Add(fmt.Errorf("the address %s %w", addr, ErrPortInUse), "stop what listens there, or choose another port with --port")
 	case errors.Is(err, os.ErrPermission):
 		return hint.New("not allowed to listen on "+addr, "choose a port above 1023 with --port")

@@ -30,7 +30,10 @@ const (
 	loopCheckWait = 250 * time.Millisecond
 )
 
-var errProbableLoop = errors.New("not sent: it keeps arriving addressed to the forward's own target, so the forward probably loops")
+var errProbableLoop error = &deliver.Error{
+	Failure: record.Loop,
+	Err:     errors.New("not sent: it keeps arriving addressed to the forward's own target, so the forward probably loops"),
+}
 
 // repeats remembers what was forwarded lately, by content. It is two
 // generations, so that it stays small without being swept.
@@ -165,9 +168,10 @@ func (f *flight) marked(r *capture.Request) *capture.Request {
 // annotate adds to the attempt what the check for a loop did and found.
 func (f *flight) annotate(a *record.Attempt) {
 	if f.looped.Load() {
-		a.Response, a.Accepted, a.Problem, a.Error = capture.Response{}, false, "", "the forward loops back to hookeye"
+		a.Response, a.Accepted, a.Problem = capture.Response{}, false, ""
+		a.Failure, a.Error = record.Loop, "the forward loops back to hookeye"
 	}
 	if f.loopToken != "" {
-		a.Note = joinNotes(a.Note, "sent with a "+loopHeader+" header, since it repeats a recent forward")
+		a.AddNote("sent with a " + loopHeader + " header, since it repeats a recent forward")
 	}
 }

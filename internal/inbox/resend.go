@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/record"
 )
 
@@ -41,11 +41,13 @@ func (in *Inbox) Resend(ctx context.Context, id int64, how Resend) (*record.Reco
 		return nil, err
 	}
 	s := in.current.Load()
-	request, note := s.prepare(r, how)
+	request, change, note := s.prepare(r, how)
 	ctx, cancel := limit(ctx, how.Timeout)
 	defer cancel()
 	attempt := s.attempt(ctx, record.Resend, r.Provider, request, to)
-	attempt.Note = strings.TrimSuffix(note+"; "+attempt.Note, "; ")
+	aboutAnswer := attempt.Note
+	attempt.Change, attempt.Note = change, note
+	attempt.AddNote(aboutAnswer)
 	r.Attempts = append(r.Attempts, attempt)
 	if err := in.History.Conclude(id, nil, attempt); err != nil {
 		return r, fmt.Errorf("#%d was sent, but its answer was not stored: %w", id, err)
@@ -53,8 +55,16 @@ func (in *Inbox) Resend(ctx context.Context, id int64, how Resend) (*record.Reco
 	return r, nil
 }
 
+// NoAnswerError names the request at which ResendAll stopped.
+type NoAnswerError struct {
+	ID      int64
+	Attempt record.Attempt
+}
+
+func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.Attempt.Error) }
+
 // ResendAll resends requests in order, and calls sent after each. It stops
-// with an error at the first that gets no answer, since going on would deliver
+// with a *NoAnswerError at the first that gets no answer, since going on would deliver
 // the rest out of order.
 func (in *Inbox) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
 	for _, id := range ids {
@@ -65,8 +75,8 @@ func (in *Inbox) ResendAll(ctx context.Context, ids []int64, how Resend, sent fu
 		if err != nil {
 			return err
 		}
-		if failure := r.LastAttempt().Error; failure != "" {
-			return fmt.Errorf("#%d: %s", id, failure)
+		if attempt := r.LastAttempt(); attempt.Failed() {
+			return &NoAnswerError{ID: id, Attempt: attempt}
 		}
 	}
 	return nil
@@ -80,43 +90,36 @@ func limit(ctx context.Context, timeout time.Duration) (context.Context, context
 	return context.WithTimeoutCause(ctx, timeout, fmt.Errorf("it was silent for %s", timeout))
 }
 
-// Unsigned starts the note of an edited request that could not be signed anew.
-const Unsigned = "edited but not signed anew"
-
-// prepare returns what to send, and says in a few words what was done to it.
-func (s *setup) prepare(r *record.Record, how Resend) (request *capture.Request, note string) {
+// prepare returns what to send, and what was done to it, as a type and in a few words.
+func (s *setup) prepare(r *record.Record, how Resend) (request *capture.Request, change record.Change, note string) {
 	p := s.Catalog.Get(r.Provider)
 	if how.Edit == nil && how.Exact {
-		return &r.Request, "exact bytes"
+		return &r.Request, record.Unchanged, "exact bytes"
 	}
 	if how.Edit == nil {
 		renewed, err := p.Renew(&r.Request, s.keys, time.Now())
 		switch {
 		case err != nil:
-			return &r.Request, "exact bytes, signature not renewed: " + firstClause(err)
+			return &r.Request, record.NotRenewed, "exact bytes, signature not renewed: " + hint.Cause(err)
 		case renewed == &r.Request:
-			return renewed, "exact bytes"
+			return renewed, record.Unchanged, "exact bytes"
 		}
-		return renewed, "timestamp and signature renewed"
+		return renewed, record.Renewed, "timestamp and signature renewed"
 	}
 	edited := how.Edit(r.Clone())
-	if _, _, err := capture.Decompress(edited.Headers, edited.Body, 1); err != nil && !errors.Is(err, capture.ErrTooLarge) && !bytes.Equal(edited.Body, r.Body) {
+	_, _, err := capture.Decompress(edited.Headers, edited.Body, 1)
+	if err != nil && !errors.Is(err, capture.ErrTooLarge) && !bytes.Equal(edited.Body, r.Body) {
 		edited.Headers = edited.Headers.Without("Content-Encoding") // it described the old body
 	}
 	if how.Exact {
-		return edited, "edited, with the signature left as it was"
+		return edited, record.EditedSignatureKept, "edited, with the signature left as it was"
 	}
 	signed, err := p.Resign(&r.Request, edited, s.keys, time.Now())
 	switch {
 	case err != nil:
-		return edited, Unsigned + ", so the app should refuse it: " + firstClause(err)
+		return edited, record.EditedNotSigned, "edited but not signed anew, so the app should refuse it: " + hint.Cause(err)
 	case signed == edited:
-		return edited, "edited"
+		return edited, record.Edited, "edited"
 	}
-	return signed, "edited and signed anew"
-}
-
-func firstClause(err error) string {
-	clause, _, _ := strings.Cut(err.Error(), ";")
-	return clause
+	return signed, record.EditedSigned, "edited and signed anew"
 }

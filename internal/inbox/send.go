@@ -8,6 +8,7 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
@@ -27,8 +28,8 @@ func (in *Inbox) Send(ctx context.Context, provider, event string, body []byte, 
 
 // usualRequest has the path that this provider last called, for a target that names none.
 func (in *Inbox) usualRequest(ctx context.Context, provider string) *capture.Request {
-	filter, _ := store.ParseFilter("provider:" + in.Config().Catalog.Get(provider).ID())
-	ids, _ := in.History.IDs(ctx, store.Query{Filter: filter, NewestFirst: true, Limit: 1})
+	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
+	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: 1})
 	if latest, _ := in.History.Summaries(ctx, ids); len(latest) > 0 {
 		return &capture.Request{URL: latest[0].Path}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 )
@@ -18,7 +19,7 @@ const (
 )
 
 // Wait blocks until a request after this id matches, and returns the first that does.
-func (in *Inbox) Wait(ctx context.Context, filter store.Filter, after int64) (*record.Record, error) {
+func (in *Inbox) Wait(ctx context.Context, matching filter.Filter, after int64) (*record.Record, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	changed := in.History.Watch(ctx, waitInterval)
@@ -33,7 +34,7 @@ func (in *Inbox) Wait(ctx context.Context, filter store.Filter, after int64) (*r
 		stopLooking()
 	})
 	for {
-		ids, err := in.History.IDs(looking, store.Query{Filter: filter, After: after, Limit: 1})
+		ids, err := in.History.IDs(looking, store.Query{Filter: matching, After: after, Limit: 1})
 		if err != nil && looking.Err() != nil {
 			return nil, ctx.Err()
 		}

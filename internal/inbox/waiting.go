@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/store"
 )
 
@@ -71,7 +72,7 @@ func (in *Inbox) MatchSettled(ctx context.Context, q store.Query) (settled, wait
 
 // atApp returns the requests before an id that a running listener has given to the app.
 func (in *Inbox) atApp(ctx context.Context, before int64) (map[int64]bool, error) {
-	unanswered, err := in.History.IDs(ctx, store.Query{Filter: store.Unanswered(), Before: before})
+	unanswered, err := in.History.IDs(ctx, store.Query{Filter: filter.All(filter.AppMissed, filter.AppNone), Before: before})
 	if err != nil || len(unanswered) == 0 {
 		return nil, err
 	}

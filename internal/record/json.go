@@ -55,11 +55,13 @@ type attemptJSON struct {
 	URL    string `json:"url"`
 	Status int    `json:"status"`
 	messageJSON
-	DurationMS int64  `json:"duration_ms"`
-	Error      string `json:"error"`
-	Accepted   bool   `json:"accepted"`
-	Problem    string `json:"problem"`
-	Note       string `json:"note,omitempty"`
+	DurationMS int64   `json:"duration_ms"`
+	Error      string  `json:"error"`
+	Accepted   bool    `json:"accepted"`
+	Problem    string  `json:"problem"`
+	Note       string  `json:"note,omitempty"`
+	Failure    Failure `json:"failure,omitempty"`
+	Change     Change  `json:"change,omitempty"`
 }
 
 // JSON returns the record as one line, safe for a terminal.
@@ -79,6 +81,7 @@ func (r *Record) JSON() ([]byte, error) {
 			Kind: a.Kind, At: formatTime(a.At), URL: a.URL, Status: a.Status, messageJSON: encodeMessage(a.Headers, a.Body),
 			DurationMS: a.Duration.Milliseconds(), Error: a.Error, Accepted: a.Accepted, Problem: a.Problem, Note: a.Note,
 		}
+		out.Attempts[i].Failure, out.Attempts[i].Change = a.StatedTypes()
 	}
 	return safe.JSON(out)
 }
@@ -125,7 +128,9 @@ func (in attemptJSON) attempt() (a Attempt, err error) {
 		Kind: in.Kind, URL: in.URL, Duration: time.Duration(in.DurationMS) * time.Millisecond,
 		Response: capture.Response{Status: in.Status},
 		Error:    in.Error, Accepted: in.Accepted, Problem: in.Problem, Note: in.Note,
+		Failure: in.Failure, Change: in.Change,
 	}
+	a.UpgradeFormat1()
 	if a.At, err = ParseTime(in.At); err != nil {
 		return a, err
 	}

@@ -3,8 +3,6 @@
 package record
 
 import (
-	"time"
-
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -43,30 +41,4 @@ const (
 type Answer struct {
 	By Author
 	capture.Response
-}
-
-// Kind says what caused an attempt.
-type Kind string
-
-// The kinds of attempt.
-const (
-	Forward Kind = "forward"
-	Resend  Kind = "resend"
-	Send    Kind = "send"
-)
-
-// Attempt is one delivery to the app.
-type Attempt struct {
-	Kind Kind
-	At   time.Time
-	URL  string
-	// Response is the app's answer. Its status is 0 when Error is set.
-	capture.Response
-	Duration time.Duration
-	Error    string
-	// Accepted says whether the provider would take the answer, and Problem why not.
-	Accepted bool
-	Problem  string
-	// Note says what was done to the request first, or what else to know.
-	Note string
 }

@@ -17,7 +17,7 @@ import (
 // right. offer names the way to run a check.
 func Suspicion(r *record.Record, offer string) []Line {
 	last := r.LastAttempt()
-	if r.Verdict.Status != providers.Pass || last.Status < 400 || strings.HasPrefix(last.Note, "edited") {
+	if r.Verdict.Status != providers.Pass || last.Status < 400 || last.Change.IsEdit() {
 		return nil
 	}
 	text := fmt.Sprintf("The signature was valid on arrival, yet the app answered %d. %s to test the app's own verification.", last.Status, offer)

@@ -94,7 +94,7 @@ func Headers(r *capture.Request) []Line {
 
 // Outcome is an attempt's result in a few words: "200 in 12 ms", or what went wrong.
 func Outcome(a record.Attempt) (string, Tone) {
-	if a.Error != "" {
+	if a.Failed() {
 		return a.Error, Bad
 	}
 	text := fmt.Sprintf("%d in %s", a.Status, Duration(a.Duration))

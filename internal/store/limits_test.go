@@ -2,8 +2,6 @@ package store
 
 import (
 	"bytes"
-	"compress/gzip"
-	"context"
 	"strings"
 	"testing"
 
@@ -81,24 +79,5 @@ func TestEveryTextCounts(t *testing.T) {
 	got, _ := s.Get(t.Context(), e.ID)
 	if err != nil || got.Verdict.Cause != providers.URLDiffers || !strings.Contains(got.Verdict.Detail, "full") || sizeOnDisk(t, s) > 1<<20 {
 		t.Errorf("%v: %.80v", err, got.Verdict)
-	}
-}
-
-func TestWordsAreSoughtWithinALimit(t *testing.T) {
-	filter, _ := ParseFilter("needle")
-	for padding, want := range map[int]bool{0: true, maxDecodedSearch: true, maxUnpackedSearch: false} {
-		var packed bytes.Buffer
-		w := gzip.NewWriter(&packed)
-		_, _ = w.Write(append(bytes.Repeat([]byte(" "), padding+500), `Ne\u0065dle`...))
-		_, _ = w.Write([]byte(" NEEDLE"))
-		_ = w.Close()
-		if got := filter.matchesWords(t.Context(), nil, nil, packed.Bytes()); got != want {
-			t.Errorf("after %d bytes: %v", padding, got)
-		}
-	}
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if filter.matchesWords(ctx, nil, nil, []byte("needle")) {
-		t.Error("it searched on after it was cancelled")
 	}
 }

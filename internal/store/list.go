@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -42,13 +44,17 @@ func Summarise(r *record.Record) Summary {
 	return s
 }
 
+// Unanswered reports whether it was forwarded and has no attempt yet: the app
+// still has it, or its listener was killed.
+func (s Summary) Unanswered() bool { return s.AppStatus == 0 && s.Missed }
+
 // Outcome is the app's status, with "!" if the provider would not accept the
 // answer, or "down", or "wait". With no attempt it is the status that hookeye gave.
 func (s Summary) Outcome() string {
 	switch {
 	case s.AppStatus == AppDown:
 		return "down"
-	case s.AppStatus == 0 && s.Missed:
+	case s.Unanswered():
 		return "wait"
 	case s.AppStatus == 0 && s.AnswerStatus == 0:
 		return "-"
@@ -73,7 +79,7 @@ func (s Summary) Times() string {
 
 // Query chooses requests.
 type Query struct {
-	Filter Filter
+	Filter filter.Filter
 	// After and Before bound the ids, exclusively. Zero is no bound.
 	After, Before int64
 	NewestFirst   bool
@@ -115,9 +121,9 @@ func (s *Store) IDs(ctx context.Context, q Query) ([]int64, error) {
 }
 
 func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) ([]int64, error) {
-	where, args := q.Filter.where(time.Now())
+	where, args := termsSQL(q.Filter.Terms, time.Now())
 	columns, order := `id FROM requests`, `id`
-	if len(q.Filter.words) > 0 {
+	if q.Filter.HasWords() {
 		columns = `id, url, headers, body FROM requests CROSS JOIN contents USING (id)`
 	}
 	if q.NewestFirst {
@@ -126,7 +132,7 @@ func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) 
 	query := `SELECT ` + columns + ` WHERE id BETWEEN ? AND ?` + where + ` ORDER BY ` + order
 	err := s.each(ctx, query, append([]any{from, to}, args...), func(rows *sql.Rows) (bool, error) {
 		var id int64
-		if len(q.Filter.words) == 0 {
+		if !q.Filter.HasWords() {
 			err := rows.Scan(&id)
 			ids = append(ids, id)
 			return len(ids) < q.Limit, err
@@ -135,7 +141,8 @@ func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) 
 		if err := rows.Scan(&id, &url, &headers, &body); err != nil {
 			return false, err
 		}
-		if q.Filter.matchesWords(ctx, url, headers, body) {
+		parsed := func() capture.Headers { return parseHeaders(string(headers)) }
+		if q.Filter.MatchesWords(ctx, url, headers, body, parsed) {
 			ids = append(ids, id)
 		}
 		return len(ids) < q.Limit, ctx.Err()

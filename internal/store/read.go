@@ -21,13 +21,13 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 	r := &record.Record{ID: id}
 	e := Entry{Record: r}
 	var receivedAt int64
-	var answerSource int // see putAnswer
+	var answerSource int // the attempt that holds the answer's body, or -1
 	var headers, answerHeaders string
 	err := s.readers.QueryRowContext(ctx, `
 		SELECT received_at, method, url, mount, contents.headers, contents.body, provider, event, delivery_id,
 			status, cause, detail, fix, secret_source, judged_with, missed, answer_status,
 			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body,
-			iif(typeof(answers.body) = 'integer', answers.body, -1)
+			coalesce(`+s.since(2, "body_attempt", "NULL")+`, iif(typeof(answers.body) = 'integer', answers.body, -1))
 		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id LEFT JOIN answers ON answers.id = requests.id
 		WHERE requests.id = ?`, id).Scan(
 		&receivedAt, &r.Method, &r.URL, &r.Mount, &headers, (*unshared)(&r.Body), &r.Provider, &r.Event, &r.DeliveryID,
@@ -60,13 +60,16 @@ func (u *unshared) Scan(value any) error {
 
 func (s *Store) attempts(ctx context.Context, id int64) (attempts []record.Attempt, err error) {
 	err = s.each(ctx, `
-		SELECT kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body
+		SELECT kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body,
+			`+s.since(2, "failure, change", "'', ''")+`
 		FROM attempts WHERE request_id = ? ORDER BY id`, []any{id},
 		func(rows *sql.Rows) (bool, error) {
 			var a record.Attempt
 			var sentAt, micros int64
 			var headers string
-			err := rows.Scan(&a.Kind, &sentAt, &a.URL, &a.Status, &micros, &a.Error, &a.Accepted, &a.Problem, &a.Note, &headers, (*unshared)(&a.Body))
+			err := rows.Scan(&a.Kind, &sentAt, &a.URL, &a.Status, &micros, &a.Error, &a.Accepted, &a.Problem, &a.Note,
+				&headers, (*unshared)(&a.Body), &a.Failure, &a.Change)
+			a.UpgradeFormat1()
 			a.At, a.Duration, a.Headers = time.UnixMilli(sentAt).UTC(), time.Duration(micros)*time.Microsecond, parseHeaders(headers)
 			attempts = append(attempts, a)
 			return true, err

@@ -21,7 +21,7 @@ const (
 )
 
 // makeRoom returns a refusal if this many bytes do not fit. The last tenth is
-// kept for verified requests, so that strangers cannot crowd out the provider.
+// kept for verified requests, so that unknown senders cannot crowd out the provider.
 func (s *Store) makeRoom(w *writer, size int, verified bool) (refusal, err error) {
 	reserveFrom := s.maxSize - s.maxSize/10
 	// Measuring costs as much as an insert, so far from the limit it is done once a mebibyte.
@@ -90,7 +90,7 @@ func withoutAppBodies(answer record.Answer, attempts []record.Attempt) (record.A
 		}
 		if len(dropped) > 0 {
 			note := "the history is full, so this answer is stored without its " + strings.Join(dropped, " and ")
-			a.Note = strings.TrimPrefix(a.Note+"; "+note, "; ")
+			a.AddNote(note)
 		}
 		a.URL, a.Error, a.Problem = shorten(a.URL), shorten(a.Error), shorten(a.Problem)
 	}

@@ -20,6 +20,9 @@ import (
 //go:embed migrations/*.sql
 var migrationFiles embed.FS
 
+// migrations are in order, so their count is the newest format.
+var migrations, _ = fs.Glob(migrationFiles, "migrations/*.sql")
+
 // applicationID is "heye", and marks the file as ours.
 const applicationID = 0x68657965
 
@@ -29,10 +32,29 @@ var (
 	errNewer   = hint.New("this history was written by a newer version of hookeye, and was left untouched", "upgrade hookeye, or choose another file with --db")
 )
 
+// openSchema migrates the history and returns its format. One that cannot be
+// written stays in its old format, and can still be read.
+func openSchema(conn *sql.Conn) (format int, err error) {
+	err = migrate(conn)
+	if failure, ok := errors.AsType[*sqlite.Error](err); ok && failure.Code()&0xff == sqlite3.SQLITE_READONLY {
+		if old, _ := formatVersion(conn, len(migrations)); old > 0 {
+			return old, nil
+		}
+	}
+	return len(migrations), err
+}
+
+// since returns the columns that a format added, or their defaults if this history is older.
+func (s *Store) since(format int, columns, defaults string) string {
+	if s.writer.format < format {
+		return defaults
+	}
+	return columns
+}
+
 // migrate brings the schema up to date. It writes nothing to a file that it refuses.
 func migrate(conn *sql.Conn) error {
 	ctx := context.Background()
-	migrations, _ := fs.Glob(migrationFiles, "migrations/*.sql")
 	version, err := formatVersion(conn, len(migrations))
 	if err != nil {
 		return err

@@ -144,12 +144,17 @@ func (s *Store) describe(err error) error {
 	case sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB:
 		return fmt.Errorf("%s: %w", s.path, errCorrupt)
 	case sqlite3.SQLITE_READONLY:
-		return hint.Add(fmt.Errorf("the history %s %w", s.path, errReadOnly), "change its permissions, or choose another file with --db")
+		return s.readOnlyError()
 	}
 	return hint.Add(fmt.Errorf("cannot use the history %s: %w", s.path, err), "check its permissions and the free space, or choose another file with --db")
 }
 
 var errReadOnly = errors.New("cannot be written")
+
+func (s *Store) readOnlyError() error {
+	return hint.Add(fmt.Errorf("the history %s %w", s.path, errReadOnly),
+		"change its permissions, or choose another file with --db")
+}
 
 // CheckWritable fails if the history is read-only. A lock passes, since it may be brief.
 func (s *Store) CheckWritable() error {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -53,7 +54,8 @@ func TestARecordComesBackWhole(t *testing.T) {
 	e.Headers = capture.Headers{{Name: "x-A", Value: "b: \xff"}, {Name: "X-a"}}
 	e.Verdict = providers.Verdict{Status: providers.Fail, Cause: providers.Mismatch, Detail: "d", Fix: "f", SecretSource: "s"}
 	e.Answer = record.Answer{By: record.ByApp, Response: capture.Response{Status: 201, Headers: e.Headers, Body: []byte("hi")}}
-	e.Attempts = []record.Attempt{{Kind: record.Resend, At: e.ReceivedAt, URL: "u", Response: e.Answer.Response, Duration: time.Second, Problem: "p", Note: "n"}}
+	e.Attempts = []record.Attempt{{Kind: record.Resend, At: e.ReceivedAt, URL: "u", Response: e.Answer.Response, Duration: time.Second, Problem: "p", Note: "n",
+		Failure: record.BrokeOff, Change: record.Renewed}}
 	first := open(t, path, Options{})
 	if err := errors.Join(first.Add(e), first.Close()); err != nil {
 		t.Fatal(err)
@@ -161,10 +163,10 @@ func TestTheLastTenthIsForVerifiedRequests(t *testing.T) {
 		}
 		return count - 1, err
 	}
-	strangers, nearlyFull := fill(providers.Unsigned)
+	unsigned, nearlyFull := fill(providers.Unsigned)
 	verified, full := fill(providers.Pass)
-	if strangers < 50 || verified < 4 || verified > 9 || !strings.Contains(nearlyFull.Error(), "verified") || !strings.Contains(full.Error(), "is full") {
-		t.Fatal(strangers, nearlyFull, verified, full)
+	if unsigned < 50 || verified < 4 || verified > 9 || !strings.Contains(nearlyFull.Error(), "verified") || !strings.Contains(full.Error(), "is full") {
+		t.Fatal(unsigned, nearlyFull, verified, full)
 	}
 	if err := errors.Join(s.Delete([]int64{1, 2, 3}), s.Add(entry("a", "", providers.Pass, "/", "x"))); err != nil {
 		t.Errorf("after a delete: %v", err)
@@ -225,14 +227,9 @@ func TestFilters(t *testing.T) {
 		"zoë": {1, 2}, "50%": {1}, "%": {1, 3}, "a_b": {2}, "5_0": nil, "needle": {3}, "-needle off": {1, 2}, "å": {3},
 		`"off"`: nil, `"note"`: {1, 2}, `"https:"`: {1, 2, 3}, "it's": {3}, `"quoted"+here`: {3}, `"500 off"`: {2}, `"name":"ZOË"`: {1, 2}, `' OR 1=1 --`: nil, "https://pub.example/other": {3},
 	} {
-		filter, err := ParseFilter(text)
-		if got, _ := s.IDs(t.Context(), Query{Filter: filter}); err != nil || !slices.Equal(got, want) {
+		matching, err := filter.Parse(text)
+		if got, _ := s.IDs(t.Context(), Query{Filter: matching}); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: %v (%v), want %v", text, got, err, want)
-		}
-	}
-	for text, want := range map[string]string{"provder:x": "provider, verdict", "verdict:good": "unchecked", "since:soon": "10m", "app:9": "4xx", "event:": "value"} {
-		if _, err := ParseFilter(text); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v", text, err)
 		}
 	}
 }
@@ -243,8 +240,8 @@ func TestWordsAreFoundInDecodedPayloads(t *testing.T) {
 	for _, body := range []string{"eyJhIjoxfQ." + inBase64 + ".c2ln", `{"message":{"data":"` + inBase64 + `=="}}`, "\xff\xfen\x00e\x00e\x00d\x00l\x00e\x004\x002\x00", "{}"} {
 		add(t, s, entry("a", "", providers.Pass, "/", body))
 	}
-	filter, _ := ParseFilter("NEEDLE42")
-	if got, err := s.IDs(t.Context(), Query{Filter: filter}); !slices.Equal(got, []int64{1, 2, 3}) {
+	matching, _ := filter.Parse("NEEDLE42")
+	if got, err := s.IDs(t.Context(), Query{Filter: matching}); !slices.Equal(got, []int64{1, 2, 3}) {
 		t.Error(got, err)
 	}
 }
@@ -254,8 +251,8 @@ func FuzzFilter(f *testing.F) {
 	f.Add(`provider:"a b",c -"x y" \u00e9 %4`)
 	f.Add(`path:\ event:* since:1.5d app:2xx,down "`)
 	f.Fuzz(func(t *testing.T, text string) {
-		if filter, err := ParseFilter(text); err == nil && len(text) < 1000 {
-			if _, err := s.IDs(t.Context(), Query{Filter: filter}); err != nil {
+		if matching, err := filter.Parse(text); err == nil && len(text) < 1000 {
+			if _, err := s.IDs(t.Context(), Query{Filter: matching}); err != nil {
 				t.Error(err)
 			}
 		}

@@ -74,20 +74,23 @@ func (w *writer) replaceAnswer(id int64, a record.Answer, source int) error {
 	return w.putAnswer(id, a, source)
 }
 
-// putAnswer stores a relayed body once: in its place goes an integer, the
-// index of the request's attempt that has it. Any other body is a blob.
+// putAnswer stores the body, unless source is the index of the request's attempt that has it.
 func (w *writer) putAnswer(id int64, a record.Answer, source int) error {
-	const query = `INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)`
 	if source >= 0 {
-		return w.exec(query, id, string(a.By), headerBytes(a.Headers), source)
+		a.Body = nil
 	}
-	return w.exec(query, id, string(a.By), headerBytes(a.Headers), blob(a.Body))
+	return w.exec(`INSERT OR REPLACE INTO answers (id, author, headers, body, body_attempt) VALUES (?, ?, ?, ?, nullif(?, -1))`,
+		id, string(a.By), headerBytes(a.Headers), blob(a.Body), source)
 }
 
 func (w *writer) putAttempt(id int64, a record.Attempt) error {
-	err := w.exec(`INSERT INTO attempts VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+	failure, change := a.StatedTypes()
+	err := w.exec(`
+		INSERT INTO attempts (
+			request_id, kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body, failure, change
+		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		id, string(a.Kind), a.At.UnixMilli(), a.URL, a.Status, a.Duration.Microseconds(),
-		a.Error, a.Accepted, a.Problem, a.Note, headerBytes(a.Headers), blob(a.Body))
+		a.Error, a.Accepted, a.Problem, a.Note, headerBytes(a.Headers), blob(a.Body), string(failure), string(change))
 	if err != nil {
 		return err
 	}

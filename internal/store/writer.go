@@ -13,6 +13,8 @@ import (
 type writer struct {
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
+	// format is older than the newest only if the history is read-only.
+	format int
 	// allowance is how many bytes may be added before the history is measured again.
 	allowance int64
 }
@@ -23,7 +25,8 @@ func newWriter(pool *sql.DB) (*writer, error) {
 		return nil, err
 	}
 	w := &writer{conn: conn, statements: map[string]*sql.Stmt{}}
-	if err := migrate(conn); err != nil {
+	w.format, err = openSchema(conn)
+	if err != nil {
 		return nil, errors.Join(err, w.close())
 	}
 	return w, nil
@@ -79,6 +82,9 @@ func (s *Store) write(change func(*writer) error) error {
 	s.writeMu.Lock()
 	defer s.writeMu.Unlock()
 	w := s.writer
+	if w.format < len(migrations) {
+		return s.readOnlyError()
+	}
 	if err := w.exec(`BEGIN IMMEDIATE`); err != nil {
 		return s.describe(err)
 	}
@@ -119,7 +125,7 @@ func (s *Store) commitArrivals() {
 	defer close(s.drained)
 	logGrew := make(chan struct{}, 1)
 	var checkpoints sync.WaitGroup
-	checkpoints.Go(func() { s.checkpointBehind(logGrew) })
+	checkpoints.Go(func() { s.checkpointInBackground(logGrew) })
 	defer checkpoints.Wait()
 	defer close(logGrew)
 
@@ -153,9 +159,9 @@ const (
 	checkpointEvery = 8 << 20
 )
 
-// checkpointBehind copies the log into the database while the writer goes on.
+// checkpointInBackground copies the log into the database while the writer goes on.
 // The writer's own checkpoint, which every sender waits for, then has little left to sync.
-func (s *Store) checkpointBehind(logGrew <-chan struct{}) {
+func (s *Store) checkpointInBackground(logGrew <-chan struct{}) {
 	for range logGrew {
 		_, _ = s.readers.Exec(`PRAGMA wal_checkpoint(PASSIVE)`) // what it leaves, the writer does
 	}

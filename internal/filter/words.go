@@ -1,4 +1,4 @@
-package store
+package filter
 
 import (
 	"bytes"
@@ -30,15 +30,19 @@ const (
 	maxDecodedSearch  = 4 << 20
 )
 
-// matchesWords looks for the words in the bytes as sent, and in what the screen
-// shows of them. Its result means nothing once ctx has ended.
-func (f Filter) matchesWords(ctx context.Context, url, headerLines, body []byte) bool {
+// HasWords reports whether the filter has free words, which need the whole request.
+func (f Filter) HasWords() bool { return len(f.words) > 0 }
+
+// MatchesWords looks for the words in the bytes as sent, and in what the screen
+// shows of them. Its result means nothing once ctx has ended. headers
+// returns headerLines parsed, and is called only for a body that must be decoded.
+func (f Filter) MatchesWords(ctx context.Context, url, headerLines, body []byte, headers func() capture.Headers) bool {
 	s := wordSearch{missing: slices.Clone(f.words)}
 	for _, text := range [][]byte{url, headerLines, body} {
 		s.scan(ctx, text)
 	}
-	if !s.over(ctx) && payload.MayHideText(body) {
-		s.scanDecoded(ctx, parseHeaders(string(headerLines)), body)
+	if !s.done(ctx) && payload.MayHideText(body) {
+		s.scanDecoded(ctx, headers(), body)
 	}
 	return !s.excluded && !slices.ContainsFunc(s.missing, func(w word) bool { return !w.negated })
 }
@@ -50,11 +54,11 @@ type wordSearch struct {
 	excluded bool
 }
 
-func (s *wordSearch) over(ctx context.Context) bool {
+func (s *wordSearch) done(ctx context.Context) bool {
 	return s.excluded || len(s.missing) == 0 || ctx.Err() != nil
 }
 
-func (s *wordSearch) look(ctx context.Context, has func(text []byte) bool) {
+func (s *wordSearch) markFound(ctx context.Context, has func(text []byte) bool) {
 	s.missing = slices.DeleteFunc(s.missing, func(w word) bool {
 		found := ctx.Err() == nil && has(w.text)
 		s.excluded = s.excluded || found && w.negated
@@ -65,12 +69,12 @@ func (s *wordSearch) look(ctx context.Context, has func(text []byte) bool) {
 func (s *wordSearch) scan(ctx context.Context, text []byte) {
 	lookIn := func(text []byte) {
 		lower := bytes.ToLower(text)
-		s.look(ctx, func(w []byte) bool { return bytes.Contains(lower, w) })
+		s.markFound(ctx, func(w []byte) bool { return bytes.Contains(lower, w) })
 	}
-	if !s.over(ctx) {
+	if !s.done(ctx) {
 		lookIn(text)
 	}
-	if !s.over(ctx) && bytes.ContainsAny(text, `\%+`) {
+	if !s.done(ctx) && bytes.ContainsAny(text, `\%+`) {
 		lookIn(unescape(text))
 	}
 }
@@ -81,7 +85,7 @@ func (s *wordSearch) scanDecoded(ctx context.Context, headers capture.Headers, b
 	case errors.Is(err, capture.ErrTooLarge), ctx.Err() != nil:
 	case max(len(plain), len(body)) <= maxDecodedSearch:
 		decoded := payload.Decode(headers, body)
-		s.look(ctx, func(w []byte) bool { return len(decoded.Find(string(w))) > 0 })
+		s.markFound(ctx, func(w []byte) bool { return len(decoded.Find(string(w))) > 0 })
 	case len(codings) > 0:
 		s.scan(ctx, plain)
 	}

@@ -1,0 +1,83 @@
+package filter
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+)
+
+func parse(t *testing.T, text string) Filter {
+	t.Helper()
+	f, err := Parse(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func TestTermsBecomeConditions(t *testing.T) {
+	for text, want := range map[string]Term{
+		"Provider:stripe": {AnyOf: []Condition{Text{Provider, "stripe"}}},
+		`-event:"a b"`:    {true, []Condition{Text{Event, "a b"}, Text{Event, "a b.*"}}},
+		"path:hooks,/a":   {AnyOf: []Condition{Text{Path, "*hooks*"}, Text{Path, "/a*"}}},
+		"app:4XX,down":    {AnyOf: []Condition{AppStatus{400, 499}, AppDown}},
+		"id:7,9-12":       {AnyOf: []Condition{IDRange{7, 7}, IDRange{9, 12}}},
+		"since:2d":        {AnyOf: []Condition{Since{ago: 48 * time.Hour}}},
+	} {
+		if f := parse(t, text); f.HasWords() || !reflect.DeepEqual(f.Terms, []Term{want}) {
+			t.Errorf("%s: %+v", text, f)
+		}
+	}
+}
+
+func TestOnlyMissed(t *testing.T) {
+	for text, want := range map[string]bool{"app:missed id:1": true, "-app:missed": false, "app:missed,down": false, "": false} {
+		if parse(t, text).OnlyMissed() != want {
+			t.Errorf("%q: want %v", text, want)
+		}
+	}
+}
+
+func TestWordsAreFoundBehindEscapes(t *testing.T) {
+	url, headers, body := []byte("/a?q=%C3%85+b"), []byte("X-Trace: Needle\r\n"), []byte(`{"name":"Zo\u00eb"}`)
+	for text, want := range map[string]bool{`"å b"`: true, "needle ZOË": true, "-needle": false, "zoë absent": false, "-absent": true} {
+		if parse(t, text).MatchesWords(t.Context(), url, headers, body, func() capture.Headers { return nil }) != want {
+			t.Errorf("%s: want %v", text, want)
+		}
+	}
+}
+
+func TestBadFiltersSayWhatFits(t *testing.T) {
+	for text, want := range map[string]string{
+		"provder:x": "provider, verdict", "verdict:good": "unchecked", "since:soon": "10m", "app:9": "4xx", "event:": "value", "id:x": "7-12",
+	} {
+		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}
+
+func TestWordsAreSoughtWithinALimit(t *testing.T) {
+	matching, _ := Parse("needle")
+	for padding, want := range map[int]bool{0: true, maxDecodedSearch: true, maxUnpackedSearch: false} {
+		var packed bytes.Buffer
+		w := gzip.NewWriter(&packed)
+		_, _ = w.Write(append(bytes.Repeat([]byte(" "), padding+500), `Ne\u0065dle`...))
+		_, _ = w.Write([]byte(" NEEDLE"))
+		_ = w.Close()
+		if got := matching.MatchesWords(t.Context(), nil, nil, packed.Bytes(), func() capture.Headers { return nil }); got != want {
+			t.Errorf("after %d bytes: %v", padding, got)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if matching.MatchesWords(ctx, nil, nil, []byte("needle"), func() capture.Headers { return nil }) {
+		t.Error("it searched on after it was cancelled")
+	}
+}

@@ -1,0 +1,96 @@
+package record
+
+import (
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+)
+
+// Kind says what caused an attempt.
+type Kind string
+
+// The kinds of attempt.
+const (
+	Forward Kind = "forward"
+	Resend  Kind = "resend"
+	Send    Kind = "send"
+)
+
+// Attempt is one delivery to the app.
+type Attempt struct {
+	Kind Kind
+	At   time.Time
+	URL  string
+	// Response is the app's answer. Its status is 0 when Error is set.
+	capture.Response
+	Duration time.Duration
+	// Failure says why there is no answer, and Error says so in a sentence. Both are empty if there is one.
+	Failure Failure
+	Error   string
+	// Accepted says whether the provider would take the answer, and Problem why not.
+	Accepted bool
+	Problem  string
+	// Change is what was done to a resent request first.
+	Change Change
+	// Note says that in words, and what else to know.
+	Note string
+
+	// inferred is set if Failure and Change were read from the sentences.
+	inferred bool
+}
+
+// Failed reports whether the attempt ended without an answer.
+func (a Attempt) Failed() bool { return a.Failure != "" }
+
+// Failure is why an attempt got no answer. The values are stored, and written in JSON.
+type Failure string
+
+// Failures after which the app does not have the request.
+const (
+	NotSent      Failure = "not-sent"      // hookeye refused to send it
+	Loop         Failure = "loop"          // the target leads back to hookeye
+	NoConnection Failure = "no-connection" // refused, unreachable, or the name did not resolve
+	TLSFailed    Failure = "tls"           // connected, but the handshake failed
+)
+
+// Failures after which the app may have acted on the request.
+const (
+	BrokeOff       Failure = "broke-off"   // the connection ended before the answer did
+	TimedOut       Failure = "timed-out"   // the app was silent for too long
+	Interrupted    Failure = "interrupted" // the user stopped waiting, or hookeye ended
+	BadAnswer      Failure = "bad-answer"  // what came back is not an HTTP answer
+	UnknownFailure Failure = "unknown"     // an old or imported attempt whose sentence does not tell
+)
+
+// NeverReachedApp reports whether it is certain that the app did not get the request.
+func (f Failure) NeverReachedApp() bool {
+	return f == NotSent || f == Loop || f == NoConnection || f == TLSFailed
+}
+
+// Change is what was done to a stored request before it was resent. It is
+// empty for other attempts. The values are stored, and written in JSON.
+type Change string
+
+// The changes.
+const (
+	Unchanged           Change = "unchanged"
+	Renewed             Change = "renewed"               // a new timestamp and signature
+	NotRenewed          Change = "not-renewed"           // unchanged, because it could not be signed
+	Edited              Change = "edited"                // there was nothing to sign
+	EditedSigned        Change = "edited-signed"         // signed anew
+	EditedSignatureKept Change = "edited-signature-kept" // the user asked for the old signature
+	EditedNotSigned     Change = "edited-not-signed"     // it could not be signed
+)
+
+// IsEdit reports whether the user changed the request.
+func (c Change) IsEdit() bool {
+	return c == Edited || c == EditedSigned || c == EditedSignatureKept || c == EditedNotSigned
+}
+
+// AddNote appends to the attempt's note.
+func (a *Attempt) AddNote(note string) {
+	if a.Note != "" && note != "" {
+		a.Note += "; "
+	}
+	a.Note += note
+}

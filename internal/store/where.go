@@ -1,0 +1,55 @@
+package store
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/hookeye/hookeye/internal/filter"
+)
+
+var textColumns = map[filter.TextField]string{
+	filter.Provider: "provider", filter.Verdict: "status", filter.Cause: "cause", filter.Event: "event",
+	filter.Method: "method", filter.Path: "path", filter.DeliveryID: "delivery_id",
+}
+
+var appStates = map[filter.AppState]string{
+	filter.AppDown: "app_status < 0", filter.AppMissed: "missed", filter.AppNone: "app_status = 0",
+	filter.AppAccepted: "app_accepted", filter.AppRefused: "app_status > 0 AND NOT app_accepted",
+}
+
+// likePattern makes * the only wildcard. LIKE ignores the case of ASCII letters.
+var likePattern = strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`, "*", "%")
+
+// termsSQL returns a filter's terms, each after an AND. User text only ever appears among the arguments.
+func termsSQL(terms []filter.Term, now time.Time) (sql string, args []any) {
+	for _, t := range terms {
+		var alternatives []string
+		for _, c := range t.AnyOf {
+			test, testArgs := conditionSQL(c, now)
+			alternatives, args = append(alternatives, test), append(args, testArgs...)
+		}
+		sql += " AND "
+		if t.Negated {
+			sql += "NOT "
+		}
+		sql += "(" + strings.Join(alternatives, " OR ") + ")"
+	}
+	return sql, args
+}
+
+func conditionSQL(c filter.Condition, now time.Time) (sql string, args []any) {
+	switch c := c.(type) {
+	case filter.Text:
+		return textColumns[c.Field] + ` LIKE ? ESCAPE '\'`, []any{likePattern.Replace(c.Pattern)}
+	case filter.AppState:
+		return appStates[c], nil
+	case filter.AppStatus:
+		return "app_status BETWEEN ? AND ?", []any{c.Low, c.High}
+	case filter.Since:
+		return "received_at >= ?", []any{c.Start(now).UnixMilli()}
+	case filter.IDRange:
+		return "id BETWEEN ? AND ?", []any{c.Low, c.High}
+	}
+	panic(fmt.Sprintf("no SQL for %T", c))
+}
