@@ -10,7 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/export"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/report"
 )
 
@@ -48,13 +48,13 @@ func (m *model) exported(said string, hasCredentials bool, err error) step {
 	}
 }
 
-func (m *model) exporter(ids []int64, how inbox.Export) writer {
+func (m *model) exporter(ids []int64, how project.Export) writer {
 	return func(w io.Writer) (bool, error) { return m.listener.Export(m.ctx, w, ids, how) }
 }
 
 func (m *model) copyCurl() tea.Cmd {
 	ids := []int64{m.list.selected}
-	return m.copy(describeIDs(ids)+" as curl", m.exporter(ids, inbox.Export{Format: export.Formats[0]}))
+	return m.copy(describeIDs(ids)+" as curl", m.exporter(ids, project.Export{Format: export.Formats[0]}))
 }
 
 func (m *model) copyURL() tea.Cmd {

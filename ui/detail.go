@@ -9,8 +9,9 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/payload"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
@@ -34,7 +35,7 @@ type detail struct {
 	tab          int
 	wrap, reveal bool
 
-	shown *inbox.Details // nil until one has been loaded
+	shown *project.Details // nil until one has been loaded
 	// loadedFor is the row, and the masking, that shown was loaded for.
 	loadedFor           detailKey
 	viewers             [len(tabNames)]*viewer
@@ -85,7 +86,7 @@ func (m *model) syncDetail() tea.Cmd {
 	})
 }
 
-func loadDetails(ctx context.Context, listener *inbox.Listener, id int64, reveal bool) (*inbox.Details, error) {
+func loadDetails(ctx context.Context, listener *listen.Listener, id int64, reveal bool) (*project.Details, error) {
 	r, err := listener.Peek(ctx, id)
 	if err == nil && r.Verdict.Unexplained() && len(r.Body) <= cheapToReload && listener.Config().HasSecret(r.Provider) {
 		r, err = listener.Load(ctx, id) // sooner than its turn in a backlog
@@ -96,7 +97,7 @@ func loadDetails(ctx context.Context, listener *inbox.Listener, id int64, reveal
 	return listener.Details(ctx, r, reveal)
 }
 
-func (m *model) showDetails(details *inbox.Details, decoded, raw *payload.Doc) tea.Cmd {
+func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc) tea.Cmd {
 	d := &m.detail
 	same := d.shown != nil && d.shown.ID == details.ID
 	changed := !same || d.viewers[payloadTab].doc != decoded
@@ -135,11 +136,11 @@ func (m *model) showDetails(details *inbox.Details, decoded, raw *payload.Doc) t
 }
 
 // onScreen swaps advice about flags for advice about keys.
-func onScreen(details *inbox.Details) *inbox.Details {
+func onScreen(details *project.Details) *project.Details {
 	shown, r := *details, *details.Record
-	switch _, where, _ := strings.Cut(r.Verdict.Fix, ". "); r.Verdict.Cause {
+	switch r.Verdict.Cause {
 	case providers.NoSecret:
-		r.Verdict.Fix = "Press s to enter it. " + where
+		r.Verdict.Fix = "Press s to enter it. " + details.SecretHelp
 	case providers.UnknownScheme:
 		r.Verdict.Fix = "Press s and enter its secret, and hookeye will try to learn the scheme."
 	}
@@ -148,7 +149,7 @@ func onScreen(details *inbox.Details) *inbox.Details {
 }
 
 // introduction is what the Payload tab says before the payload: only what needs attention.
-func introduction(details *inbox.Details) []report.Line {
+func introduction(details *project.Details) []report.Line {
 	var lines []report.Line
 	if v := details.Verdict; v.Status != providers.Pass && v.Status != providers.Unsigned {
 		lines = report.Verdict(onScreen(details).Verdict)

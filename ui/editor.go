@@ -14,7 +14,7 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/export"
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 )
 
@@ -77,7 +77,7 @@ func (m *model) sendEdited(original *record.Record, text []byte, err error) tea.
 		m.draft = draft{original.ID, text}
 		return m.fail(fmt.Errorf("nothing was sent: %w; e opens your text again", err))
 	}
-	return m.resend(original.ID, inbox.Resend{Edit: func(*capture.Request) *capture.Request { return edited }})
+	return m.resend(original.ID, project.Resend{Edit: func(*capture.Request) *capture.Request { return edited }})
 }
 
 func editorCommand() ([]string, error) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/hookeye/hookeye/internal/export"
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 )
 
 var formatNotes = map[string]string{
@@ -33,7 +33,7 @@ func (m *model) pickDestination(ids []int64, format export.Format) tea.Cmd {
 	what := describeIDs(ids) + " as " + format.Name
 	var choices []choice
 	for _, redact := range []bool{false, true} {
-		write, suffix, note := m.exporter(ids, inbox.Export{Format: format, Redact: redact}), "", ""
+		write, suffix, note := m.exporter(ids, project.Export{Format: format, Redact: redact}), "", ""
 		if redact {
 			suffix, note = ", redacted", "without credentials and signatures"
 		}

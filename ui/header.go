@@ -44,7 +44,7 @@ func (m *model) header() []row {
 	default:
 		rows = []row{route, spread(onward, slices.Concat(row{gap(1)}, counts), m.width)}
 	}
-	for _, banner := range slices.Compact([]string{m.status.Trouble, m.warning}) {
+	for _, banner := range slices.Compact([]string{m.status.StoreError, m.warning}) {
 		if banner != "" {
 			rows = append(rows, firstRows(report.Line{Text: "! " + banner, Tone: report.Caution}, m.width, 3)...)
 		}

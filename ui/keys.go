@@ -6,7 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/report"
 )
 
@@ -33,13 +33,13 @@ func do(action func(*model) tea.Cmd) func(*model, string) tea.Cmd {
 }
 
 func bindingGroups() []bindingGroup {
-	resend := func(how inbox.Resend) func(*model, string) tea.Cmd {
+	resend := func(how project.Resend) func(*model, string) tea.Cmd {
 		return func(m *model, _ string) tea.Cmd { return m.resendChosen(how) }
 	}
 	return []bindingGroup{
 		{"Act", []binding{
-			{"r", "r", "resend, renewing a signature", "resend it, or the marked ones; renews a right, timestamped signature", inPanes, aRequest, resend(inbox.Resend{})},
-			{"R", "R", "resend exactly", "resend exactly, never changing a byte", inPanes, aRequest, resend(inbox.Resend{Exact: true})},
+			{"r", "r", "resend, renewing a signature", "resend it, or the marked ones; renews a right, timestamped signature", inPanes, aRequest, resend(project.Resend{})},
+			{"R", "R", "resend exactly", "resend exactly, never changing a byte", inPanes, aRequest, resend(project.Resend{Exact: true})},
 			{"a", "a", "resend all missed or filtered", "resend all that the filter shows, or else all that the app missed", inPanes, aRequest, do((*model).resendAll)},
 			{"e", "e", "edit and resend", "edit in $VISUAL or $EDITOR, sign anew and resend", inPanes, aRequest, do((*model).edit)},
 			{"n", "n", "send a sample", "send a signed sample event", notSearching, nil, do((*model).pickSample)},

@@ -10,7 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/deliver"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 )
@@ -19,14 +19,14 @@ import (
 // hands back its result as a step.
 type model struct {
 	ctx      context.Context
-	listener *inbox.Listener
+	listener *listen.Listener
 	terminal io.Writer
 	news     *news
 	changed  <-chan struct{}
 	sending  sync.WaitGroup
 
 	width, height int
-	status        inbox.Status
+	status        listen.Status
 	totals        store.Totals
 	target        deliver.Target
 	// elsewhere names the other histories that held requests when this one was found empty.
@@ -54,7 +54,7 @@ type step func() tea.Cmd
 // How often other processes' writes to the history are looked for.
 const otherWritersInterval = time.Second
 
-func newModel(ctx context.Context, listener *inbox.Listener, terminal io.Writer) *model {
+func newModel(ctx context.Context, listener *listen.Listener, terminal io.Writer) *model {
 	return &model{
 		ctx: ctx, listener: listener, terminal: terminal, width: 80, height: 24,
 		news:    &news{wake: make(chan struct{}, 1)},
@@ -123,7 +123,7 @@ func (m *model) refresh() tea.Cmd {
 	}
 	previous := m.status
 	m.status, m.target = m.listener.Status(), m.listener.Target("")
-	if previous.Trouble != "" && m.warning == previous.Trouble {
+	if previous.StoreError != "" && m.warning == previous.StoreError {
 		m.warning = "" // it has a banner of its own, which goes when it is over
 	}
 	totals, err := m.listener.History.Totals(m.ctx)

@@ -9,13 +9,13 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/hookeye/hookeye/internal/filter"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 )
 
-func (m *model) resendChosen(how inbox.Resend) tea.Cmd {
+func (m *model) resendChosen(how project.Resend) tea.Cmd {
 	ids := m.list.chosen()
 	return m.withTarget(func() tea.Cmd {
 		if clear(m.list.marked); len(ids) > 1 {
@@ -25,7 +25,7 @@ func (m *model) resendChosen(how inbox.Resend) tea.Cmd {
 	})
 }
 
-func (m *model) resend(id int64, how inbox.Resend) tea.Cmd {
+func (m *model) resend(id int64, how project.Resend) tea.Cmd {
 	m.say("resending #%d…", id)
 	return m.sendBehind(func() step {
 		r, err := m.listener.Resend(m.ctx, id, how)
@@ -59,7 +59,7 @@ func (m *model) resendAll() tea.Cmd {
 	}
 	return background(func() step {
 		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: matching})
-		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, inbox.Resend{}) }) }
+		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, project.Resend{}) }) }
 		return func() tea.Cmd {
 			switch {
 			case err != nil:
@@ -77,7 +77,7 @@ func (m *model) resendAll() tea.Cmd {
 	})
 }
 
-func (m *model) startBatch(ids []int64, how inbox.Resend) tea.Cmd {
+func (m *model) startBatch(ids []int64, how project.Resend) tea.Cmd {
 	if m.stopBatch != nil {
 		return m.tell(report.Caution, "others are still being resent; esc stops that")
 	}

@@ -3,7 +3,7 @@ package ui
 import (
 	tea "github.com/charmbracelet/bubbletea"
 
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -68,6 +68,6 @@ func (m *model) adoptSecret(secret providers.Secret) tea.Cmd {
 	}}
 	return m.try(func() (step, error) {
 		passed, err := m.listener.Rejudge(m.ctx)
-		return func() tea.Cmd { return m.say("secret set for %s; %s", secret.Name, inbox.NowPassing(passed)) }, err
+		return func() tea.Cmd { return m.say("secret set for %s; %s", secret.Name, listen.NowPassing(passed)) }, err
 	})
 }

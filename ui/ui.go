@@ -10,7 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/ui/internal/quiet"
@@ -22,7 +22,7 @@ func init() {
 
 // Run starts the listener and shows it until the user quits or ctx ends. The
 // caller closes the listener.
-func Run(ctx context.Context, listener *inbox.Listener) error {
+func Run(ctx context.Context, listener *listen.Listener) error {
 	// Work that the user started ends with the screen, and is recorded before the history closes.
 	work, stop := context.WithCancel(context.Background())
 	m := newModel(work, listener, os.Stdout)
@@ -54,10 +54,10 @@ const (
 type news struct {
 	wake    chan struct{}
 	mu      sync.Mutex
-	notices []inbox.Notice
+	notices []listen.Notice
 }
 
-func (n *news) Notice(notice inbox.Notice) {
+func (n *news) Notice(notice listen.Notice) {
 	notice.Text = safe.Shorten(notice.Text, maxNoticeSize)
 	n.mu.Lock()
 	if last := len(n.notices) - 1; last < 0 || n.notices[last] != notice {
@@ -78,7 +78,7 @@ func (n *news) signal() {
 	}
 }
 
-func (n *news) take() []inbox.Notice {
+func (n *news) take() []listen.Notice {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	taken := n.notices

@@ -17,12 +17,12 @@ func (a *app) checkCommand() *cobra.Command {
 		Long:              "Test your app's own signature verification.\n\nIt sends the app a few variants of one delivery, some valid and some not. The app may act on those that it accepts.",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
-			id, err := a.inbox.ResolveID(ctx, args[0])
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
+			id, err := a.project.ResolveID(ctx, args[0])
 			if err != nil {
 				return err
 			}
-			result, err := a.inbox.Check(ctx, id)
+			result, err := a.project.Check(ctx, id)
 			switch {
 			case err != nil:
 				return err

@@ -28,7 +28,7 @@ func (a *app) catalog() *providers.Catalog {
 	if a.load() != nil {
 		return providers.Builtin()
 	}
-	return a.inbox.Config().Catalog
+	return a.project.Config().Catalog
 }
 
 func (a *app) providerIDs(prefix string) []string {

@@ -12,10 +12,10 @@ func (a *app) confirmCommand() *cobra.Command {
 		Short:             "Accept an SNS subscription by visiting its SubscribeURL",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
-			id, err := a.inbox.ResolveID(ctx, args[0])
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
+			id, err := a.project.ResolveID(ctx, args[0])
 			if err == nil {
-				err = a.inbox.Confirm(ctx, id)
+				err = a.project.Confirm(ctx, id)
 			}
 			if err == nil {
 				a.status("confirmed the subscription of #%d", id)

@@ -20,7 +20,7 @@ func (a *app) deleteCommand() *cobra.Command {
 		Use:               "delete ID...",
 		Short:             "Delete requests from the history, after asking",
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			if chosen.all && chosen.filter != "" {
 				return hint.New("both --all and --filter are given", "use one or the other")
 			}
@@ -35,7 +35,7 @@ func (a *app) deleteCommand() *cobra.Command {
 					return err
 				}
 			}
-			if err := a.inbox.History.Delete(ids); err != nil {
+			if err := a.project.History.Delete(ids); err != nil {
 				return err
 			}
 			a.status("deleted %s", what)

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookeye/hookeye/internal/demo"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 )
 
 func (a *app) demoCommand() *cobra.Command {
@@ -28,15 +28,15 @@ func (a *app) runDemo(cmd *cobra.Command, flags listenFlags) error {
 		return err
 	}
 	defer func() {
-		if a.inbox != nil {
-			_ = a.inbox.Close() // first, or Windows would not remove the file
+		if a.project != nil {
+			_ = a.project.Close() // first, or Windows would not remove the file
 		}
 		_ = d.Close()
 	}()
 	d.Configure(&a.options)
 	listener, err := a.bind(cmd, flags)
-	if errors.Is(err, inbox.ErrPortInUse) && a.options.Addr == "" {
-		_ = a.inbox.Close()
+	if errors.Is(err, listen.ErrPortInUse) && a.options.Addr == "" {
+		_ = a.project.Close()
 		a.options.Addr = "0"
 		listener, err = a.bind(cmd, flags)
 	}

@@ -16,12 +16,12 @@ func (a *app) diffCommand() *cobra.Command {
 		Short:             "Compare the headers and decoded bodies of two requests",
 		Args:              arity(2, 2),
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			ids, err := a.choose(ctx, selection{}, args)
 			if err != nil {
 				return err
 			}
-			diff, err := interruptible(ctx, func() (string, error) { return a.inbox.Diff(ctx, ids[0], ids[1], reveal) })
+			diff, err := interruptible(ctx, func() (string, error) { return a.project.Diff(ctx, ids[0], ids[1], reveal) })
 			fmt.Fprint(a.out, safe.Text(diff))
 			return err
 		}),

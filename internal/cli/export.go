@@ -6,19 +6,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hookeye/hookeye/internal/export"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 )
 
 func (a *app) exportCommand() *cobra.Command {
 	var chosen selection
-	var how inbox.Export
+	var how project.Export
 	var format string
 	cmd := &cobra.Command{
 		Use:               "export [ID...]",
 		Short:             "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines",
 		Long:              "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines. With no id and no filter, all of them.\n\nCommands are aimed at your app if its address is known. The other formats keep the public URL unless --to is given.",
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) (err error) {
+		RunE: a.withProject(func(ctx context.Context, args []string) (err error) {
 			if how.Format, err = export.FormatNamed(format); err != nil {
 				return err
 			}
@@ -27,7 +27,7 @@ func (a *app) exportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			hasCredentials, err := a.inbox.Export(ctx, a.exact(), ids, how)
+			hasCredentials, err := a.project.Export(ctx, a.exact(), ids, how)
 			if hasCredentials && err == nil {
 				a.status("warning: the export holds a credential (hint: use --redact before you share it)")
 			}

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/safe"
@@ -42,7 +42,7 @@ type pending struct {
 	record *record.Record // nil if the backlog was full
 }
 
-func (a *app) serveHeadless(ctx context.Context, listener *inbox.Listener, asJSON bool) error {
+func (a *app) serveHeadless(ctx context.Context, listener *listen.Listener, asJSON bool) error {
 	p := &printer{app: a, asJSON: asJSON, wake: make(chan struct{}, 1)}
 	closed, printed := make(chan struct{}), make(chan error, 1)
 	go func() { printed <- p.run(closed) }()
@@ -86,12 +86,12 @@ func (p *printer) flush() error {
 	for _, next := range backlog {
 		r := next.record
 		if r == nil {
-			if r, _ = p.inbox.Peek(context.Background(), next.id); r == nil {
+			if r, _ = p.project.Peek(context.Background(), next.id); r == nil {
 				continue // deleted meanwhile
 			}
 		}
 		if p.asJSON {
-			if err := p.printJSON(p.inbox.JSON(r)); err != nil {
+			if err := p.printJSON(p.project.JSON(r)); err != nil {
 				return err
 			}
 			continue
@@ -141,10 +141,10 @@ func sizeOf(r *record.Record) int {
 
 func (p *printer) AnsweredLate(id int64, attempt record.Attempt) {
 	outcome, _ := report.Outcome(attempt)
-	p.Notice(inbox.Notice{Text: fmt.Sprintf("#%d at the app: %s", id, outcome)})
+	p.Notice(listen.Notice{Text: fmt.Sprintf("#%d at the app: %s", id, outcome)})
 }
 
-func (p *printer) Notice(n inbox.Notice) {
+func (p *printer) Notice(n listen.Notice) {
 	n.Text = safe.Shorten(n.Text, maxNoticeSize)
 	if n.Warning {
 		n.Text = "warning: " + n.Text

@@ -14,12 +14,12 @@ func (a *app) importCommand() *cobra.Command {
 		Short: "Add requests from JSON Lines, HAR, raw HTTP or a curl command",
 		Long:  "Add requests from JSON Lines, HAR, raw HTTP or a curl command: all of them, or none if one is bad.\n\nA command is only parsed, never run. FILE may be - for standard input.",
 		Args:  arity(1, 1),
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			records, err := a.readRequests(ctx, args[0])
 			if err != nil {
 				return err
 			}
-			if err := a.inbox.Import(ctx, records); err != nil {
+			if err := a.project.Import(ctx, records); err != nil {
 				return err
 			}
 			for _, r := range records {

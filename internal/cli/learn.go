@@ -11,7 +11,7 @@ import (
 
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -42,11 +42,11 @@ func (a *app) learn(ctx context.Context, arg string, save bool) error {
 	if err := a.open(ctx); err != nil {
 		return err
 	}
-	id, err := a.inbox.ResolveID(ctx, arg)
+	id, err := a.project.ResolveID(ctx, arg)
 	if err != nil {
 		return err
 	}
-	table, err := interruptible(ctx, func() (string, error) { return a.inbox.Learn(ctx, id, secret) })
+	table, err := interruptible(ctx, func() (string, error) { return a.project.Learn(ctx, id, secret) })
 	if errors.Is(err, providers.ErrNotLearnt) {
 		a.status("%v", err)
 		return errNo
@@ -64,9 +64,9 @@ func (a *app) learn(ctx context.Context, arg string, save bool) error {
 }
 
 func (a *app) saveTable(table, next string) error {
-	path, err := filepath.Abs(a.inbox.Config().Places.EditedConfig)
+	path, err := filepath.Abs(a.project.Config().Places.EditedConfig)
 	if err == nil {
-		err = a.inbox.AddProvider(table)
+		err = a.project.AddProvider(table)
 	}
 	if err != nil {
 		return err
@@ -87,8 +87,8 @@ func (a *app) printTable(table string) {
 		table = "\n" + table // its last line may not be ended
 	}
 	fmt.Fprint(a.out, safe.Text(table))
-	if places := a.inbox.Config().Places; toFile && places.WouldStartProject(out) {
+	if places := a.project.Config().Places; toFile && places.WouldStartProject(out) {
 		a.status("warning: hookeye.toml makes this folder a project, with its own history and config "+
-			"(hint: %s opens the history so far; to keep using it, delete the file and use --save)", inbox.DBFlag(places.History))
+			"(hint: %s opens the history so far; to keep using it, delete the file and use --save)", project.DBFlag(places.History))
 	}
 }

@@ -25,7 +25,7 @@ func (a *app) listCommand() *cobra.Command {
 		Short:             "List the stored requests, oldest first",
 		Long:              "List the stored requests, oldest first.\n\n" + filterHelp,
 		ValidArgsFunction: a.completeFilter,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			if limit < 0 {
 				return hint.New("--limit is negative", "give the number of newest requests to keep")
 			}
@@ -36,7 +36,7 @@ func (a *app) listCommand() *cobra.Command {
 			case asJSON:
 				return a.listRecords(ctx, ids)
 			case len(ids) == 0 && len(args) == 0:
-				a.status("the history is empty (%s)", a.inbox.History.Path())
+				a.status("the history is empty (%s)", a.project.History.Path())
 			case len(ids) == 0:
 				a.status("nothing matches")
 			}
@@ -50,9 +50,9 @@ func (a *app) listCommand() *cobra.Command {
 
 func (a *app) listRecords(ctx context.Context, ids []int64) error {
 	for _, id := range ids {
-		r, err := a.inbox.Load(ctx, id)
+		r, err := a.project.Load(ctx, id)
 		if err == nil {
-			err = a.printJSON(a.inbox.JSON(r))
+			err = a.printJSON(a.project.JSON(r))
 		}
 		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err
@@ -63,7 +63,7 @@ func (a *app) listRecords(ctx context.Context, ids []int64) error {
 
 func (a *app) listLines(ctx context.Context, ids []int64) error {
 	for portion := range slices.Chunk(ids, 1000) {
-		summaries, err := a.inbox.History.Summaries(ctx, portion)
+		summaries, err := a.project.History.Summaries(ctx, portion)
 		if err != nil {
 			return err
 		}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/tunnel"
 	"github.com/hookeye/hookeye/ui"
 )
@@ -59,7 +59,7 @@ func (a *app) addListenFlags(cmd *cobra.Command, own *listenFlags) {
 }
 
 // bind opens the history and the port.
-func (a *app) bind(cmd *cobra.Command, flags listenFlags) (*inbox.Listener, error) {
+func (a *app) bind(cmd *cobra.Command, flags listenFlags) (*listen.Listener, error) {
 	if cmd.Flags().Changed("port") {
 		if cmd.Flags().Changed("addr") {
 			return nil, hint.New("both --addr and --port are given", "--addr HOST:PORT says both")
@@ -72,16 +72,16 @@ func (a *app) bind(cmd *cobra.Command, flags listenFlags) (*inbox.Listener, erro
 	if err := a.load(); err != nil {
 		return nil, err
 	}
-	if err := a.inbox.OpenHistory(); err != nil {
+	if err := a.project.OpenHistory(); err != nil {
 		return nil, err
 	}
-	return a.inbox.Listen()
+	return listen.New(a.project)
 }
 
 // With 256 MiB of bodies in flight, the collector would otherwise let the heap double.
 const softMemoryLimit = 320 << 20
 
-func (a *app) serve(ctx context.Context, listener *inbox.Listener, flags listenFlags) error {
+func (a *app) serve(ctx context.Context, listener *listen.Listener, flags listenFlags) error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(softMemoryLimit)
 	}

@@ -33,7 +33,7 @@ func (a *app) providersCommand() *cobra.Command {
 }
 
 func (a *app) describeProviders(name string, asJSON bool) error {
-	c := a.inbox.Config()
+	c := a.project.Config()
 	chosen := c.Catalog.All()
 	if name != "" {
 		if chosen = []*providers.Provider{c.Catalog.Get(name)}; !chosen[0].Known() {

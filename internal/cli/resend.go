@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
 )
@@ -39,13 +39,13 @@ func (a *app) body(ctx context.Context, flags sendFlags) ([]byte, error) {
 func (a *app) resendCommand() *cobra.Command {
 	var flags sendFlags
 	chosen := selection{settled: true}
-	var how inbox.Resend
+	var how project.Resend
 	cmd := &cobra.Command{
 		Use:               "resend ID...",
 		Short:             "Send stored requests to your app again",
 		Long:              "Send stored requests to your app again, in order.\n\nA timestamped signature that was right is renewed. For all that never reached the app, use --filter app:missed. A filter leaves out what the app is still handling.",
 		ValidArgsFunction: completeID,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			ids, err := a.choose(ctx, chosen, args)
 			if err != nil {
 				return err
@@ -55,7 +55,7 @@ func (a *app) resendCommand() *cobra.Command {
 				return err
 			}
 			if body != nil {
-				how.Edit = inbox.WithBody(body)
+				how.Edit = project.WithBody(body)
 			}
 			how.Timeout = flags.timeout
 			return a.resend(ctx, ids, how, flags.json)
@@ -67,13 +67,13 @@ func (a *app) resendCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) resend(ctx context.Context, ids []int64, how inbox.Resend, asJSON bool) error {
+func (a *app) resend(ctx context.Context, ids []int64, how project.Resend, asJSON bool) error {
 	if len(ids) == 0 {
 		a.status("nothing matches")
 	}
 	var outcome error
 	done := 0
-	err := a.inbox.ResendAll(ctx, ids, how, func(r *record.Record) error {
+	err := a.project.ResendAll(ctx, ids, how, func(r *record.Record) error {
 		what := fmt.Sprintf("resent #%d", r.ID)
 		if done++; len(ids) > 1 {
 			what = fmt.Sprintf("%d/%d %s", done, len(ids), what)
@@ -96,10 +96,10 @@ func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	}
 	defer a.out.Flush() // a failure is reported at the end, and must not stop a batch half way
 	if asJSON {
-		return a.reportJSON(a.inbox.JSON(r))
+		return a.reportJSON(a.project.JSON(r))
 	}
 	if outcome, _ := report.Outcome(attempt); !attempt.Failed() {
-		a.printf("%s to %s: %s", what, a.inbox.MaskURL(r.Provider, attempt.URL), outcome)
+		a.printf("%s to %s: %s", what, a.project.MaskURL(r.Provider, attempt.URL), outcome)
 	}
 	return nil
 }

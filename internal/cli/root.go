@@ -17,7 +17,7 @@ import (
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
-	"github.com/hookeye/hookeye/internal/inbox"
+	"github.com/hookeye/hookeye/internal/project"
 )
 
 // The exit codes.
@@ -38,8 +38,8 @@ type app struct {
 	streams
 	options config.Options
 	// to is --to, for the commands that have it.
-	to    string
-	inbox *inbox.Inbox
+	to      string
+	project *project.Project
 }
 
 // Main runs hookeye and returns its exit code. version may be empty.
@@ -54,8 +54,8 @@ func Main(version string, args []string) int {
 	root := a.rootCommand(versionOf(version))
 	root.SetArgs(args)
 	err := root.ExecuteContext(ctx)
-	if a.inbox != nil {
-		_ = a.inbox.Close() // every write has been committed by now
+	if a.project != nil {
+		_ = a.project.Close() // every write has been committed by now
 	}
 	if errors.Is(err, errAbandoned) {
 		return exitYes
@@ -129,7 +129,7 @@ func (a *app) rootCommand(version string) *cobra.Command {
 
 // load reads the config, and leaves the history closed.
 func (a *app) load() (err error) {
-	a.inbox, err = inbox.New(a.options)
+	a.project, err = project.New(a.options)
 	return err
 }
 
@@ -146,28 +146,28 @@ func (a *app) open(ctx context.Context) error {
 			return fmt.Errorf("--to: %w", err)
 		}
 	}
-	if err := a.inbox.OpenHistory(); err != nil {
+	if err := a.project.OpenHistory(); err != nil {
 		return err
 	}
-	a.inbox.UseTarget(to)
+	a.project.UseTarget(to)
 	a.pointToOtherHistories(ctx)
 	return nil
 }
 
 func (a *app) pointToOtherHistories(ctx context.Context) {
-	for _, sentence := range a.inbox.RequestsElsewhere(ctx) {
+	for _, sentence := range a.project.RequestsElsewhere(ctx) {
 		a.status("%s", sentence)
 	}
 }
 
 func (a *app) warnOfConfig() {
-	for _, warning := range a.inbox.Config().Warnings {
+	for _, warning := range a.project.Config().Warnings {
 		a.status("warning: %s", warning)
 	}
 }
 
-// withInbox makes a command's function of one that needs the history open.
-func (a *app) withInbox(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
+// withProject makes a command's function of one that needs the history open.
+func (a *app) withProject(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		if err := a.open(cmd.Context()); err != nil {
 			return err

@@ -40,14 +40,14 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 	ids := make([]int64, len(args))
 	for i, arg := range args {
 		var err error
-		if ids[i], err = a.inbox.ResolveID(ctx, arg); err != nil {
+		if ids[i], err = a.project.ResolveID(ctx, arg); err != nil {
 			return nil, err
 		}
 	}
 	// Before anything is done to the first.
-	found, err := a.inbox.History.Summaries(ctx, ids)
+	found, err := a.project.History.Summaries(ctx, ids)
 	for i := 0; err == nil && len(found) < len(ids) && i < len(ids); i++ {
-		_, err = a.inbox.Peek(ctx, ids[i])
+		_, err = a.project.Peek(ctx, ids[i])
 	}
 	return ids, err
 }
@@ -58,15 +58,15 @@ func (a *app) match(ctx context.Context, s selection, limit int) ([]int64, error
 	if err != nil {
 		return nil, err
 	}
-	if _, err := a.inbox.Rejudge(ctx); err != nil {
+	if _, err := a.project.Rejudge(ctx); err != nil {
 		a.status("warning: the history was not verified again: %v", err)
 	}
 	query := store.Query{Filter: matching, NewestFirst: true, Limit: limit}
 	var ids, waiting []int64
 	if s.settled || matching.OnlyMissed() {
-		ids, waiting, err = a.inbox.MatchSettled(ctx, query)
+		ids, waiting, err = a.project.MatchSettled(ctx, query)
 	} else {
-		ids, err = a.inbox.History.IDs(ctx, query)
+		ids, err = a.project.History.IDs(ctx, query)
 	}
 	if len(waiting) > 0 {
 		slices.Reverse(waiting)

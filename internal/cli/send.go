@@ -16,12 +16,12 @@ func (a *app) sendCommand() *cobra.Command {
 		Example:           "  hookeye send stripe invoice.paid --to 3000\n  hookeye send github push --body push.json",
 		Args:              arity(1, 2),
 		ValidArgsFunction: a.completeProviderAndEvent,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			body, err := a.body(ctx, flags)
 			if err != nil {
 				return err
 			}
-			r, err := a.inbox.Send(ctx, args[0], strings.Join(args[1:], ""), body, flags.timeout)
+			r, err := a.project.Send(ctx, args[0], strings.Join(args[1:], ""), body, flags.timeout)
 			if err == nil {
 				err = a.printAttempt(strings.TrimSpace("sent "+r.Provider+" "+r.Event), r, flags.json)
 			}

@@ -25,7 +25,7 @@ func (a *app) showCommand() *cobra.Command {
 		Short:             "Show one request: verdict, headers, decoded payload and deliveries",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
-		RunE:              a.withInbox(func(ctx context.Context, args []string) error { return a.show(ctx, args[0], flags) }),
+		RunE:              a.withProject(func(ctx context.Context, args []string) error { return a.show(ctx, args[0], flags) }),
 	}
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the record")
 	cmd.Flags().BoolVar(&flags.body, "body", false, "print the body's exact bytes")
@@ -38,13 +38,13 @@ func (a *app) show(ctx context.Context, arg string, flags showFlags) error {
 	if flags.body && (flags.json || flags.jq != "") {
 		return hint.New("--body cannot go with --json or --jq", "choose one")
 	}
-	id, err := a.inbox.ResolveID(ctx, arg)
+	id, err := a.project.ResolveID(ctx, arg)
 	if err != nil {
 		return err
 	}
-	load := a.inbox.Load
+	load := a.project.Load
 	if flags.body || flags.jq != "" {
-		load = a.inbox.Peek // the verdict is not shown
+		load = a.project.Peek // the verdict is not shown
 	}
 	r, err := load(ctx, id)
 	switch {
@@ -54,7 +54,7 @@ func (a *app) show(ctx context.Context, arg string, flags showFlags) error {
 		_, err := a.exact().Write(r.Body)
 		return err
 	case flags.jq != "":
-		for result, err := range a.inbox.Payload(&r.Request, flags.reveal).Query(ctx, flags.jq) {
+		for result, err := range a.project.Payload(&r.Request, flags.reveal).Query(ctx, flags.jq) {
 			if err := a.printJSON(append(safe.EscapeJSON(result), '\n'), err); err != nil {
 				return err
 			}
@@ -63,13 +63,13 @@ func (a *app) show(ctx context.Context, arg string, flags showFlags) error {
 	case flags.json && flags.reveal:
 		return a.printJSON(r.JSON())
 	case flags.json:
-		return a.printJSON(a.inbox.JSON(r))
+		return a.printJSON(a.project.JSON(r))
 	}
 	return a.showDetails(ctx, r, flags.reveal)
 }
 
 func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) error {
-	d, err := a.inbox.Details(ctx, r, reveal)
+	d, err := a.project.Details(ctx, r, reveal)
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) er
 			a.printLines(append([]report.Line{{}}, section...))
 		}
 	}
-	doc := a.inbox.Payload(d.Sent, reveal)
+	doc := a.project.Payload(d.Sent, reveal)
 	a.printLines([]report.Line{{}, {Label: "Payload", Text: doc.Kind + ", " + report.Size(len(d.Sent.Body))}})
 	for _, note := range doc.Notes {
 		a.printf("%s", note)

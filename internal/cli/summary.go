@@ -13,7 +13,7 @@ import (
 // printRecord prints a record as JSON, or as its line in a list.
 func (a *app) printRecord(r *record.Record, asJSON bool) error {
 	if asJSON {
-		return a.printJSON(a.inbox.JSON(r))
+		return a.printJSON(a.project.JSON(r))
 	}
 	_, err := a.out.Write(a.appendSummary(nil, store.Summarise(r)))
 	return err
@@ -36,7 +36,7 @@ func (a *app) appendSummary(line []byte, s store.Summary) []byte {
 	column(strings.TrimSpace(s.Event+" "+s.Times()), 26)
 	column(s.Outcome(), 4)
 	column(s.Method, 0)
-	column(a.inbox.MaskURL(s.Provider, s.Path), 0)
+	column(a.project.MaskURL(s.Provider, s.Path), 0)
 	if s.Cause != "" {
 		column("("+string(s.Cause)+")", 0)
 	}

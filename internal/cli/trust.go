@@ -21,9 +21,9 @@ func (a *app) trustCommand() *cobra.Command {
 			if err := a.load(); err != nil {
 				return err
 			}
-			change, done := a.inbox.Config().Trust, "trusted %s; any change undoes that"
+			change, done := a.project.Config().Trust, "trusted %s; any change undoes that"
 			if revoke {
-				change, done = a.inbox.Config().Distrust, "no longer trusted: %s"
+				change, done = a.project.Config().Distrust, "no longer trusted: %s"
 			}
 			paths, err := change()
 			if err != nil {

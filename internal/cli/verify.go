@@ -36,11 +36,11 @@ func (a *app) judge(ctx context.Context, arg string) ([]*record.Record, error) {
 		if err := a.open(ctx); err != nil {
 			return nil, err
 		}
-		id, err := a.inbox.ResolveID(ctx, arg)
+		id, err := a.project.ResolveID(ctx, arg)
 		if err != nil {
 			return nil, err
 		}
-		r, err := a.inbox.Verify(ctx, id)
+		r, err := a.project.Verify(ctx, id)
 		return []*record.Record{r}, err
 	}
 	if err := a.load(); err != nil {
@@ -49,7 +49,7 @@ func (a *app) judge(ctx context.Context, arg string) ([]*record.Record, error) {
 	a.warnOfConfig()
 	records, err := a.readRequests(ctx, arg)
 	for _, r := range records {
-		a.inbox.Judge(ctx, r)
+		a.project.Judge(ctx, r)
 	}
 	return records, cmp.Or(err, ctx.Err())
 }
@@ -60,7 +60,7 @@ func (a *app) printVerdicts(records []*record.Record, asJSON bool) (outcome erro
 			outcome = errNo
 		}
 		if asJSON {
-			if err := a.reportJSON(a.inbox.JSON(r)); err != nil {
+			if err := a.reportJSON(a.project.JSON(r)); err != nil {
 				return err
 			}
 			continue
@@ -68,7 +68,7 @@ func (a *app) printVerdicts(records []*record.Record, asJSON bool) (outcome erro
 		if i > 0 {
 			a.printf("")
 		}
-		a.printf("%s  %s %s", strings.TrimSpace(r.Provider+" "+r.Event), r.Method, a.inbox.MaskURL(r.Provider, r.URL))
+		a.printf("%s  %s %s", strings.TrimSpace(r.Provider+" "+r.Event), r.Method, a.project.MaskURL(r.Provider, r.URL))
 		a.printLines(report.Verdict(r.Verdict))
 	}
 	return outcome

@@ -21,7 +21,7 @@ func (a *app) waitCommand() *cobra.Command {
 		Long:              "Block until a matching request arrives at a running hookeye, and print it.\n\n" + filterHelp,
 		Example:           "  hookeye wait provider:stripe event:invoice.paid --timeout 30s --json",
 		ValidArgsFunction: a.completeFilter,
-		RunE: a.withInbox(func(ctx context.Context, args []string) error {
+		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			matching, err := filter.Parse(strings.Join(args, " "))
 			if err != nil {
 				return err
@@ -35,7 +35,7 @@ func (a *app) waitCommand() *cobra.Command {
 				ctx, cancel = context.WithTimeout(ctx, timeout)
 				defer cancel()
 			}
-			r, err := a.inbox.Wait(ctx, matching, start)
+			r, err := a.project.Wait(ctx, matching, start)
 			if errors.Is(err, context.DeadlineExceeded) {
 				a.status("timed out: nothing matching arrived within %s", timeout)
 				return errNo
@@ -54,8 +54,8 @@ func (a *app) waitCommand() *cobra.Command {
 
 func (a *app) waitStart(ctx context.Context, after string) (int64, error) {
 	if after != "" && !strings.EqualFold(after, "last") {
-		return a.inbox.ResolveID(ctx, after)
+		return a.project.ResolveID(ctx, after)
 	}
-	totals, err := a.inbox.History.Totals(ctx)
+	totals, err := a.project.History.Totals(ctx)
 	return totals.LastID, err
 }

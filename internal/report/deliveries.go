@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
-	"github.com/hookeye/hookeye/internal/inbox"
 	"github.com/hookeye/hookeye/internal/message"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -25,7 +25,7 @@ func Suspicion(r *record.Record, offer string) []Line {
 }
 
 // Deliveries says what the sender was answered, what the app said each time (the latest first), and when retries came.
-func Deliveries(d *inbox.Details) []Line {
+func Deliveries(d *project.Details) []Line {
 	var lines []Line
 	if d.Answer.Status != 0 {
 		by := "hookeye"
@@ -74,7 +74,7 @@ func bodyLine(answer capture.Response) []Line {
 	return []Line{{Label: "Answer", Text: strings.TrimSuffix(string(body), "\n")}}
 }
 
-func retries(d *inbox.Details) []Line {
+func retries(d *project.Details) []Line {
 	if len(d.Arrivals) < 2 {
 		return nil
 	}

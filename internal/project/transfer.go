@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -24,7 +24,7 @@ type Export struct {
 }
 
 // Export writes stored requests, and reports whether a credential went out with them.
-func (in *Inbox) Export(ctx context.Context, w io.Writer, ids []int64, how Export) (hasCredentials bool, err error) {
+func (in *Project) Export(ctx context.Context, w io.Writer, ids []int64, how Export) (hasCredentials bool, err error) {
 	s := in.current.Load()
 	load := in.Peek
 	if how.Format.Name == "jsonl" {
@@ -45,7 +45,7 @@ func (in *Inbox) Export(ctx context.Context, w io.Writer, ids []int64, how Expor
 	return hasCredentials, err
 }
 
-func (in *Inbox) prepareExport(s *setup, r *record.Record, how Export) (hasCredentials bool) {
+func (in *Project) prepareExport(s *Snapshot, r *record.Record, how Export) (hasCredentials bool) {
 	p := s.Catalog.Get(r.Provider)
 	if how.Format.Runnable || how.Retarget {
 		if to := in.Target(r.Provider); !to.IsZero() {
@@ -65,7 +65,7 @@ func (in *Inbox) prepareExport(s *setup, r *record.Record, how Export) (hasCrede
 	return hasCredentials
 }
 
-func (s *setup) redact(p *providers.Provider, r *record.Record) {
+func (s *Snapshot) redact(p *providers.Provider, r *record.Record) {
 	// An app's answer may echo the request, or set a cookie.
 	clean := func(url *string, response *capture.Response) {
 		redacted := p.Redact(&r.Request, &capture.Request{URL: *url, Headers: response.Headers, Body: response.Body}, s.keys)
@@ -98,14 +98,14 @@ func (s *setup) redact(p *providers.Provider, r *record.Record) {
 const importSearch = 10 * time.Second
 
 // Import classifies requests as of their own time and stores all of them, or none.
-func (in *Inbox) Import(ctx context.Context, records []*record.Record) error {
+func (in *Project) Import(ctx context.Context, records []*record.Record) error {
 	search, cancel := context.WithTimeout(ctx, importSearch)
 	defer cancel()
 	s := in.current.Load()
 	entries := make([]store.Entry, len(records))
 	for i, r := range records {
 		r.ReceivedAt = arrivalOf(r)
-		entries[i] = s.classify(r, thoroughly(search))
+		entries[i] = s.classify(r, withCause(search))
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"bytes"
@@ -31,7 +31,7 @@ func WithBody(body []byte) func(*capture.Request) *capture.Request {
 }
 
 // Resend sends a stored request to its target. The record's last attempt is the new one.
-func (in *Inbox) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
+func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
 	r, err := in.Peek(ctx, id)
 	if err != nil {
 		return nil, err
@@ -42,9 +42,9 @@ func (in *Inbox) Resend(ctx context.Context, id int64, how Resend) (*record.Reco
 	}
 	s := in.current.Load()
 	request, change, note := s.prepare(r, how)
-	ctx, cancel := limit(ctx, how.Timeout)
+	ctx, cancel := withTimeout(ctx, how.Timeout)
 	defer cancel()
-	attempt := s.attempt(ctx, record.Resend, r.Provider, request, to)
+	attempt := s.Attempt(ctx, record.Resend, r.Provider, request, to)
 	aboutAnswer := attempt.Note
 	attempt.Change, attempt.Note = change, note
 	attempt.AddNote(aboutAnswer)
@@ -66,7 +66,7 @@ func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.A
 // ResendAll resends requests in order, and calls sent after each. It stops
 // with a *NoAnswerError at the first that gets no answer, since going on would deliver
 // the rest out of order.
-func (in *Inbox) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
+func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
 	for _, id := range ids {
 		r, err := in.Resend(ctx, id, how)
 		if err == nil {
@@ -82,8 +82,8 @@ func (in *Inbox) ResendAll(ctx context.Context, ids []int64, how Resend, sent fu
 	return nil
 }
 
-// limit ends ctx after timeout, unless that is zero.
-func limit(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+// withTimeout ends ctx after timeout, unless that is zero.
+func withTimeout(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
 	if timeout <= 0 {
 		return context.WithCancel(ctx)
 	}
@@ -91,7 +91,7 @@ func limit(ctx context.Context, timeout time.Duration) (context.Context, context
 }
 
 // prepare returns what to send, and what was done to it, as a type and in a few words.
-func (s *setup) prepare(r *record.Record, how Resend) (request *capture.Request, change record.Change, note string) {
+func (s *Snapshot) prepare(r *record.Record, how Resend) (request *capture.Request, change record.Change, note string) {
 	p := s.Catalog.Get(r.Provider)
 	if how.Edit == nil && how.Exact {
 		return &r.Request, record.Unchanged, "exact bytes"

@@ -1,11 +1,9 @@
-package inbox
+package listen
 
 import (
 	"context"
 	"fmt"
 	"slices"
-
-	"github.com/hookeye/hookeye/internal/store"
 )
 
 // followConfig brings the history up to date with the secrets, now and whenever a config file changes.
@@ -14,7 +12,7 @@ func (l *Listener) followConfig(ctx context.Context, changed <-chan struct{}) {
 		l.warn("the history was not verified again: %v", err)
 	}
 	for {
-		l.causes.rescan()
+		l.causes.Rescan()
 		select {
 		case <-ctx.Done():
 			return
@@ -25,16 +23,13 @@ func (l *Listener) followConfig(ctx context.Context, changed <-chan struct{}) {
 }
 
 func (l *Listener) reloadConfig(ctx context.Context) {
-	before := l.current.Load()
-	if err := l.reload(); err != nil {
+	before := l.Snapshot()
+	if err := l.Reload(); err != nil {
 		l.warn("%v; the earlier config stays in force", err)
 		return
 	}
-	now := l.current.Load()
-	// What this listener judged is its own to revise, even if a secret was taken away.
-	passed, err := l.rejudge(ctx, now, func(e store.Entry) bool {
-		return e.JudgedWith == before.Fingerprint || now.knowsAsMuch(e.Record)
-	})
+	now := l.Snapshot()
+	passed, err := l.RejudgeAfterReload(ctx, before)
 	if err != nil && ctx.Err() == nil {
 		l.warn("the history was not verified again: %v", err)
 	}
@@ -60,8 +55,8 @@ func NowPassing(count int) string {
 	return fmt.Sprintf("%d stored requests now pass", count)
 }
 
-// Rejudge is Inbox.Rejudge, followed by the search for the causes of what still fails.
+// Rejudge is Project.Rejudge, followed by the search for the causes of what still fails.
 func (l *Listener) Rejudge(ctx context.Context) (passed int, err error) {
-	defer l.causes.rescan()
-	return l.Inbox.Rejudge(ctx)
+	defer l.causes.Rescan()
+	return l.Project.Rejudge(ctx)
 }

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"cmp"
@@ -19,15 +19,15 @@ const (
 
 // Rejudge judges again what has not verified and was judged under other
 // secrets. It returns how many requests now pass.
-func (in *Inbox) Rejudge(ctx context.Context) (passed int, err error) {
+func (in *Project) Rejudge(ctx context.Context) (passed int, err error) {
 	s := in.current.Load()
 	if len(s.Secrets) == 0 && s.Catalog == providers.Builtin() {
 		return 0, nil
 	}
-	return in.rejudge(ctx, s, func(e store.Entry) bool { return s.knowsAsMuch(e.Record) })
+	return in.rejudge(ctx, s, func(e store.Entry) bool { return s.canImprove(e.Record) })
 }
 
-func (in *Inbox) rejudge(ctx context.Context, s *setup, chosen func(store.Entry) bool) (passed int, err error) {
+func (in *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.Entry) bool) (passed int, err error) {
 	var skipped error
 	for before := int64(math.MaxInt64); ; {
 		ids, err := in.History.Outdated(ctx, s.Fingerprint, before, rejudgeBatch)
@@ -38,7 +38,7 @@ func (in *Inbox) rejudge(ctx context.Context, s *setup, chosen func(store.Entry)
 		passing, size := 0, 0
 		for ; len(ids) > 0 && size < rejudgeBatchSize; ids = ids[1:] {
 			before = ids[0]
-			e, err := in.reclassify(ctx, s, before, quickly, chosen)
+			e, err := in.reclassify(ctx, s, before, verifyOnly, chosen)
 			switch {
 			case errors.Is(err, errPanic):
 				skipped = err
@@ -63,15 +63,15 @@ func (in *Inbox) rejudge(ctx context.Context, s *setup, chosen func(store.Entry)
 }
 
 // isCurrent is false once newer secrets are in force, which outdates the verdicts reached under s.
-func (in *Inbox) isCurrent(s *setup) bool {
+func (in *Project) isCurrent(s *Snapshot) bool {
 	return in.current.Load().Fingerprint == s.Fingerprint
 }
 
 var errPanic = errors.New("internal error")
 
 // reclassify judges one stored request. The entry is empty if the request is gone or was not chosen.
-func (in *Inbox) reclassify(
-	ctx context.Context, s *setup, id int64, verdictOf judge, chosen func(store.Entry) bool,
+func (in *Project) reclassify(
+	ctx context.Context, s *Snapshot, id int64, verdictOf verdictFunc, chosen func(store.Entry) bool,
 ) (judged store.Entry, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -86,4 +86,13 @@ func (in *Inbox) reclassify(
 		return store.Entry{}, err
 	}
 	return s.classify(e.Record, verdictOf), nil
+}
+
+// RejudgeAfterReload is Rejudge for the process that judged under before. Those
+// verdicts are its own to revise, even if a secret was taken away.
+func (in *Project) RejudgeAfterReload(ctx context.Context, before *Snapshot) (passed int, err error) {
+	now := in.current.Load()
+	return in.rejudge(ctx, now, func(e store.Entry) bool {
+		return e.JudgedWith == before.Fingerprint || now.canImprove(e.Record)
+	})
 }

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -12,7 +12,7 @@ import (
 )
 
 // Peek returns a stored request as it stands. Unlike Load it never searches or waits.
-func (in *Inbox) Peek(ctx context.Context, id int64) (*record.Record, error) {
+func (in *Project) Peek(ctx context.Context, id int64) (*record.Record, error) {
 	e, err := in.History.Get(ctx, id)
 	return e.Record, err
 }
@@ -21,7 +21,7 @@ func (in *Inbox) Peek(ctx context.Context, id int64) (*record.Record, error) {
 type Details struct {
 	// Record has its credentials and configured secrets masked, unless they were to be revealed.
 	*record.Record
-	// Sent is the request as it arrived, for Inbox.Payload.
+	// Sent is the request as it arrived, for Project.Payload.
 	Sent           *capture.Request
 	HasCredentials bool
 	Facts          []providers.Fact
@@ -30,15 +30,20 @@ type Details struct {
 	Arrivals []store.Arrival
 	// Confirmation is the URL that Confirm would visit, or empty.
 	Confirmation string
+	// SecretHelp says where to find the provider's secret, if the verdict is that none is set.
+	SecretHelp string
 }
 
 // Details works out what is shown about a request.
-func (in *Inbox) Details(ctx context.Context, r *record.Record, reveal bool) (*Details, error) {
+func (in *Project) Details(ctx context.Context, r *record.Record, reveal bool) (*Details, error) {
 	s := in.current.Load()
 	p := s.Catalog.Get(r.Provider)
 	d := &Details{
 		Sent: &r.Request, Facts: p.Facts(&r.Request), Workings: p.Workings(&r.Request, s.offlineKeys),
 		Confirmation: p.Confirmation(&r.Request),
+	}
+	if r.Verdict.Cause == providers.NoSecret {
+		d.SecretHelp = p.Secrets()[0].Help
 	}
 	d.Record, d.HasCredentials = s.maskRecord(r)
 	if reveal {
@@ -53,7 +58,7 @@ func (in *Inbox) Details(ctx context.Context, r *record.Record, reveal bool) (*D
 }
 
 // Diff compares two stored requests. Credentials are masked unless reveal is set.
-func (in *Inbox) Diff(ctx context.Context, first, second int64, reveal bool) (string, error) {
+func (in *Project) Diff(ctx context.Context, first, second int64, reveal bool) (string, error) {
 	var sides [2]payload.Side
 	s := in.current.Load()
 	for i, id := range []int64{first, second} {

@@ -1,4 +1,4 @@
-package inbox
+package listen
 
 import (
 	"crypto/rand"
@@ -128,8 +128,8 @@ func countRun(length int, continues bool) int {
 	return 0
 }
 
-// cameBack reports whether a request is proven to be our own forward, and tells the flights that led to it.
-func (f *forwards) cameBack(r *capture.Request) bool {
+// isOwnForward reports whether a request is proven to be our own forward, and marks the pending forwards that led to it.
+func (f *forwards) isOwnForward(r *capture.Request) bool {
 	if !r.Headers.Has(loopHeader) {
 		return false
 	}
@@ -144,9 +144,9 @@ func (f *forwards) cameBack(r *capture.Request) bool {
 	return f.markLooped(content, seen.checked) || time.Since(seen.lastSeen) <= repeatWindow
 }
 
-// markLooped reports whether a flight had this content and target. The caller holds the lock.
+// markLooped reports whether a pending forward had this content and target. The caller holds the lock.
 func (f *forwards) markLooped(content uint64, to deliver.Target) (found bool) {
-	for other := range f.flights {
+	for other := range f.active {
 		if other.content == content && other.to == to {
 			other.looped.Store(true)
 			found = true
@@ -156,7 +156,7 @@ func (f *forwards) markLooped(content uint64, to deliver.Target) (found bool) {
 }
 
 // marked returns the request to send. Another hookeye's token stays beside ours.
-func (f *flight) marked(r *capture.Request) *capture.Request {
+func (f *pendingForward) marked(r *capture.Request) *capture.Request {
 	if f.loopToken == "" {
 		return r
 	}
@@ -166,7 +166,7 @@ func (f *flight) marked(r *capture.Request) *capture.Request {
 }
 
 // annotate adds to the attempt what the check for a loop did and found.
-func (f *flight) annotate(a *record.Attempt) {
+func (f *pendingForward) annotate(a *record.Attempt) {
 	if f.looped.Load() {
 		a.Response, a.Accepted, a.Problem = capture.Response{}, false, ""
 		a.Failure, a.Error = record.Loop, "the forward loops back to hookeye"

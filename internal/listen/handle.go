@@ -1,4 +1,4 @@
-package inbox
+package listen
 
 import (
 	"cmp"
@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/clock"
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
@@ -33,8 +35,8 @@ func (p plan) deadline(r *record.Record, grace time.Duration) <-chan time.Time {
 }
 
 func (l *Listener) handle(request *capture.Request) capture.Response {
-	s := l.current.Load()
-	if l.forwards.cameBack(request) {
+	s := l.Snapshot()
+	if l.forwards.isOwnForward(request) {
 		l.warn("a forwarded request came back to hookeye and was refused with 508: the forward loops (hint: forward to the app itself, not to the tunnel)")
 		return plainAnswer(http.StatusLoopDetected, "hookeye forwards to itself")
 	}
@@ -44,9 +46,9 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 	r := &record.Record{Request: *request}
 	var entry store.Entry
 	var p plan
-	admitted := l.unpacking.run(l.impatient, request, func() {
-		d := s.Catalog.Receive(&r.Request, s.keys)
-		entry = s.entry(r, d, quickly)
+	admitted := l.unpacking.run(l.abortCtx, request, func() {
+		var d *providers.Delivery
+		entry, d = s.Receive(r)
 		p = l.plan(s, r, d)
 	})
 	if !admitted {
@@ -59,7 +61,7 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 	if entry.Due = !p.forward.IsZero(); !p.relay {
 		r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	}
-	var out *flight
+	var out *pendingForward
 	if entry.Due {
 		// Before it is stored, or the screen would for a moment count it as missed.
 		out = l.forwards.begin(request, p.forward)
@@ -71,12 +73,12 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 		r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	}
 	if r.Verdict.Unexplained() {
-		l.causes.wake()
+		l.causes.Wake()
 	}
 	if entry.Due {
 		l.forward(s, r, p, out)
 	} else {
-		l.holdAnswer(r, p)
+		l.delayAnswer(r, p)
 	}
 	if r.ID != 0 {
 		l.observer.Answered(r)
@@ -90,34 +92,34 @@ func mountOf(publicURL string) string {
 
 func (l *Listener) store(entry store.Entry) bool {
 	err := l.History.Add(entry)
-	switch previous := l.trouble.Load(); {
+	switch previous := l.storeError.Load(); {
 	case err != nil:
-		trouble := "requests are not being stored: " + err.Error()
-		l.trouble.Store(&trouble)
-		l.warn("%s", trouble)
-	case previous != nil && l.trouble.CompareAndSwap(previous, nil):
+		problem := "requests are not being stored: " + err.Error()
+		l.storeError.Store(&problem)
+		l.warn("%s", problem)
+	case previous != nil && l.storeError.CompareAndSwap(previous, nil):
 		l.inform("requests are being stored again")
 	}
 	return err == nil
 }
 
-func (l *Listener) holdAnswer(r *record.Record, p plan) {
+func (l *Listener) delayAnswer(r *record.Record, p plan) {
 	if p.delay > 0 {
-		_ = sleep(l.impatient, time.Until(r.ReceivedAt.Add(p.delay))) // cut short only by Close
+		_ = clock.Sleep(l.abortCtx, time.Until(r.ReceivedAt.Add(p.delay))) // cut short only by Close
 	}
 }
 
-func (l *Listener) forwardFor(s *setup, provider string) deliver.Target {
+func (l *Listener) forwardFor(s *project.Snapshot, provider string) deliver.Target {
 	if to, own := s.Forwards[provider]; own && provider != "" {
 		return to
 	}
 	if to := s.Forwards[""]; !to.IsZero() {
-		return cmp.Or(l.chosenTarget(), to)
+		return cmp.Or(l.ChosenTarget(), to)
 	}
 	return deliver.Target{}
 }
 
-func (l *Listener) plan(s *setup, r *record.Record, d *providers.Delivery) plan {
+func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Delivery) plan {
 	duty := d.Duty(r.Verdict)
 	p := plan{own: duty.Response, delay: s.Delay}
 	bad := r.Verdict.Status == providers.Fail || r.Verdict.Status == providers.Stale

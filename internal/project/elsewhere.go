@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -11,8 +11,9 @@ import (
 )
 
 // RequestsElsewhere says, while this project's history is empty, which
-// histories around it are not. A new hookeye.toml or .git would seem to have lost them.
-func (in *Inbox) RequestsElsewhere(ctx context.Context) []string {
+// histories around it are not. Without it, a new hookeye.toml or .git, which
+// starts a new history, would look like lost requests.
+func (in *Project) RequestsElsewhere(ctx context.Context) []string {
 	totals, err := in.History.Totals(ctx)
 	if err != nil || totals.Captured > 0 {
 		return nil

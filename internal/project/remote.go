@@ -1,18 +1,20 @@
-package inbox
+package project
 
 import (
 	"bytes"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/mask"
+	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
 
 // guardRemote keeps a secret from going in clear to another machine that only an untrusted file names.
-func (s *setup) guardRemote(r *capture.Request, to deliver.Target) error {
+func (s *Snapshot) guardRemote(r *capture.Request, to deliver.Target) error {
 	if !s.IsUntrustedRemote(to) {
 		return nil
 	}
@@ -37,7 +39,7 @@ func (s *setup) guardRemote(r *capture.Request, to deliver.Target) error {
 
 // signingKeys returns the keys with which to sign for a target. Such a machine
 // gets no signature by the user's secret over text that its author or a sender chose.
-func (s *setup) signingKeys(provider string, verified bool, to deliver.Target) (*providers.Keyring, error) {
+func (s *Snapshot) signingKeys(provider string, verified bool, to deliver.Target) (*providers.Keyring, error) {
 	if !s.IsUntrustedRemote(to) {
 		return s.keys, nil
 	}
@@ -50,9 +52,27 @@ func (s *setup) signingKeys(provider string, verified bool, to deliver.Target) (
 }
 
 // deliver is the one way to the app.
-func (s *setup) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
+func (s *Snapshot) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
 	if err := s.guardRemote(r, to); err != nil {
 		return deliver.Answer{}, err
 	}
 	return s.Client.Send(ctx, r, to)
+}
+
+// Attempt sends a request to the app and grades the answer by the provider's rule.
+func (s *Snapshot) Attempt(ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target) record.Attempt {
+	a := record.Attempt{Kind: kind, At: time.Now().UTC(), URL: to.URL(r)}
+	started := time.Now()
+	answer, err := s.deliver(ctx, r, to)
+	a.Response, a.Duration = answer.Response, time.Since(started)
+	if err != nil {
+		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
+		return a
+	}
+	a.Problem = s.Catalog.Get(provider).Grade(r, a.Response, a.Duration, s.offlineKeys)
+	a.Accepted = a.Problem == ""
+	if answer.Cut {
+		a.Note = "the answer was longer than 4 MiB and was cut there"
+	}
+	return a
 }

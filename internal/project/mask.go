@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"slices"
@@ -10,11 +10,11 @@ import (
 )
 
 // MaskURL hides the credentials in a URL that a provider's request went to.
-func (in *Inbox) MaskURL(provider, url string) string {
+func (in *Project) MaskURL(provider, url string) string {
 	return in.current.Load().maskURL(provider, url)
 }
 
-func (s *setup) maskURL(provider, url string) string {
+func (s *Snapshot) maskURL(provider, url string) string {
 	if len(s.Secrets) == 0 && !strings.Contains(url, "?") {
 		return url
 	}
@@ -23,12 +23,12 @@ func (s *setup) maskURL(provider, url string) string {
 }
 
 // JSON returns a record for a script: the request exactly, and the app's answers without any configured secret.
-func (in *Inbox) JSON(r *record.Record) ([]byte, error) {
+func (in *Project) JSON(r *record.Record) ([]byte, error) {
 	return in.current.Load().maskAnswers(r).JSON()
 }
 
 // Payload decodes a request's body. Configured secrets are masked unless reveal is set.
-func (in *Inbox) Payload(r *capture.Request, reveal bool) *payload.Doc {
+func (in *Project) Payload(r *capture.Request, reveal bool) *payload.Doc {
 	if reveal {
 		return payload.Decode(r.Headers, r.Body)
 	}
@@ -36,7 +36,7 @@ func (in *Inbox) Payload(r *capture.Request, reveal bool) *payload.Doc {
 }
 
 // maskAnswers returns a copy of r in which the app gives no configured secret away.
-func (s *setup) maskAnswers(r *record.Record) *record.Record {
+func (s *Snapshot) maskAnswers(r *record.Record) *record.Record {
 	if len(s.Secrets) == 0 {
 		return r
 	}
@@ -52,7 +52,7 @@ func (s *setup) maskAnswers(r *record.Record) *record.Record {
 	return &masked
 }
 
-func (s *setup) maskAnswer(answer capture.Response) capture.Response {
+func (s *Snapshot) maskAnswer(answer capture.Response) capture.Response {
 	body, decoded := s.secrets.Body(answer.Headers, answer.Body)
 	headers := slices.Clone(answer.Headers)
 	if decoded {
@@ -65,7 +65,7 @@ func (s *setup) maskAnswer(answer capture.Response) capture.Response {
 }
 
 // maskRecord returns a copy of r as it is shown to a person, and whether the request had anything to hide.
-func (s *setup) maskRecord(r *record.Record) (masked *record.Record, hasCredentials bool) {
+func (s *Snapshot) maskRecord(r *record.Record) (masked *record.Record, hasCredentials bool) {
 	masked = new(*s.maskAnswers(r))
 	request, hasCredentials := s.Catalog.Get(r.Provider).Mask(&r.Request, s.keys)
 	masked.Request, masked.Answer.Response = *request, s.maskAnswer(r.Answer.Response)

@@ -1,10 +1,12 @@
-package inbox
+// Package listen is a request's way through hookeye: verify, store, forward, answer.
+package listen
 
 import (
 	"context"
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"net/netip"
 	"os"
 	"strings"
@@ -15,6 +17,7 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/neterr"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/tunnel"
 )
@@ -35,33 +38,33 @@ type Observer interface {
 	AnsweredLate(id int64, attempt record.Attempt)
 }
 
-// Listener receives requests into an inbox.
+// Listener receives requests into a project.
 type Listener struct {
-	*Inbox
+	*project.Project
 	socket    net.Listener
 	server    capture.Server
 	tunnel    *tunnel.Tunnel
 	observer  Observer
 	forwards  forwards
 	unpacking *unpackGate
-	causes    *causeSearch
+	causes    *project.CauseSearch
 
-	// impatient ends when Close will wait no longer for the app or for a delay.
-	impatient    context.Context
-	losePatience context.CancelCauseFunc
-	stopWorkers  context.CancelFunc
-	workers      sync.WaitGroup
+	// abortCtx ends when Close will wait no longer for the app or for a delay.
+	abortCtx    context.Context
+	abort       context.CancelCauseFunc
+	stopWorkers context.CancelFunc
+	workers     sync.WaitGroup
 
 	tunnelURL   atomic.Pointer[string]
 	tunnelState atomic.Pointer[string]
-	trouble     atomic.Pointer[string] // why the last request could not be stored
+	storeError  atomic.Pointer[string] // why the last request could not be stored
 }
 
-// Listen opens the port. Requests are served once Start has been called.
-func (in *Inbox) Listen() (*Listener, error) {
+// New opens the port. Requests are served once Start has been called.
+func New(in *project.Project) (*Listener, error) {
 	c := in.Config()
-	l := &Listener{Inbox: in, forwards: forwards{flights: map[*flight]struct{}{}}, unpacking: newUnpackGate()}
-	l.causes = newCauseSearch(in, func(err error) { l.warn("%v (hint: please report this)", err) })
+	l := &Listener{Project: in, forwards: forwards{active: map[*pendingForward]struct{}{}}, unpacking: newUnpackGate()}
+	l.causes = project.NewCauseSearch(in, func(err error) { l.warn("%v (hint: please report this)", err) })
 	err := in.History.CheckWritable()
 	if err != nil {
 		return nil, err
@@ -87,7 +90,7 @@ func (in *Inbox) Listen() (*Listener, error) {
 	return l, nil
 }
 
-// ErrPortInUse is wrapped by Listen's error when the port is taken.
+// ErrPortInUse is wrapped by New's error when the port is taken.
 var ErrPortInUse = errors.New("is already in use")
 
 func describeListenError(addr string, err error) error {
@@ -117,7 +120,7 @@ func (l *Listener) LocalAddr() string {
 // Start serves requests, runs the tunnel, and keeps verdicts up to date, until Close.
 func (l *Listener) Start(observer Observer) {
 	l.observer = observer
-	l.impatient, l.losePatience = context.WithCancelCause(context.Background())
+	l.abortCtx, l.abort = context.WithCancelCause(context.Background())
 	l.server = capture.Server{Handle: l.handle, Refused: l.refused, MaxBody: l.Config().MaxBody}
 	for _, warning := range l.Config().Warnings {
 		l.warn("%s", warning)
@@ -129,28 +132,28 @@ func (l *Listener) Start(observer Observer) {
 	if err != nil {
 		l.warn("%v", err)
 	}
-	l.work(func() {
+	l.spawn(func() {
 		if err := l.server.Serve(l.socket); err != nil {
 			l.warn("the listener stopped: %v", err)
 		}
 	})
-	l.work(func() { l.followConfig(ctx, configChanged) })
-	l.causes.start()
+	l.spawn(func() { l.followConfig(ctx, configChanged) })
+	l.causes.Start()
 	if l.tunnel != nil {
-		l.work(func() { l.tunnel.Run(ctx, l.LocalAddr(), l.tunnelChanged) })
+		l.spawn(func() { l.tunnel.Run(ctx, l.LocalAddr(), l.tunnelChanged) })
 	}
 }
 
-func (l *Listener) work(job func()) {
+func (l *Listener) spawn(job func()) {
 	l.workers.Go(func() {
-		defer l.survivePanic()
+		defer l.recoverPanic()
 		job()
 	})
 }
 
-// survivePanic keeps a bug in one goroutine from ending the process, which
+// recoverPanic keeps a bug in one goroutine from ending the process, which
 // would leave the terminal raw and the tunnel running.
-func (l *Listener) survivePanic() {
+func (l *Listener) recoverPanic() {
 	if cause := recover(); cause != nil {
 		l.warn("internal error: %.200s (hint: restart hookeye, and please report this)", fmt.Sprint(cause))
 	}
@@ -161,20 +164,20 @@ const (
 	finalSearch   = 3 * time.Second
 )
 
-// Close answers the requests in flight, records what the app still owes, and stops the tunnel.
+// Close answers the requests in flight, records the answers that the app gives in time, and stops the tunnel.
 func (l *Listener) Close() {
-	timer := time.AfterFunc(shutdownGrace, func() { l.losePatience(errors.New("hookeye stopped first")) })
+	timer := time.AfterFunc(shutdownGrace, func() { l.abort(errors.New("hookeye stopped first")) })
 	defer timer.Stop()
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownGrace+time.Second)
 	defer cancel()
 	_ = l.server.Shutdown(ctx) // only a stalled sender is cut off
 	l.forwards.wait()
-	l.losePatience(nil)
+	l.abort(nil)
 	l.stopWorkers()
 	l.workers.Wait()
 
 	// Another process may lack our secrets, so leave it the causes.
-	l.causes.finish(finalSearch)
+	l.causes.Finish(finalSearch)
 }
 
 func (l *Listener) refused(r capture.Refusal) {
@@ -183,8 +186,13 @@ func (l *Listener) refused(r capture.Refusal) {
 	if line, _, _ := strings.Cut(r.RequestLine, "?"); line != "" {
 		what = fmt.Sprintf("%.80s", strings.TrimSuffix(line, " HTTP/1.1"))
 	}
-	advice := map[int]string{413: " (hint: raise --max-body)"}[r.Status]
-	kind := map[int]string{400: " as malformed"}[r.Status]
+	var kind, advice string
+	switch r.Status {
+	case http.StatusBadRequest:
+		kind = " as malformed"
+	case http.StatusRequestEntityTooLarge:
+		advice = " (hint: raise --max-body)"
+	}
 	l.warn("refused %s with %d%s: %s%s", what, r.Status, kind, r.Reason, advice)
 }
 

@@ -1,10 +1,11 @@
-package inbox
+package listen
 
 import (
 	"cmp"
 	"sync/atomic"
 
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/tunnel"
 )
 
@@ -18,15 +19,15 @@ type Status struct {
 	OtherForwards int
 	// Waiting counts the requests that the app has not answered yet.
 	Waiting int
-	// Trouble says why requests cannot be stored, or is empty.
-	Trouble string
+	// StoreError says why requests cannot be stored, or is empty.
+	StoreError string
 }
 
 // Status returns the listener's state.
 func (l *Listener) Status() Status {
-	s := l.current.Load()
+	s := l.Snapshot()
 	status := Status{
-		PublicURL: l.publicURL(s), Tunnel: text(&l.tunnelState), Trouble: text(&l.trouble),
+		PublicURL: l.publicURL(s), Tunnel: text(&l.tunnelState), StoreError: text(&l.storeError),
 		Forward: l.forwardFor(s, ""), OtherForwards: len(s.Forwards), Waiting: l.forwards.count(),
 	}
 	if !status.Forward.IsZero() {
@@ -42,7 +43,7 @@ func text(p *atomic.Pointer[string]) string {
 	return ""
 }
 
-func (l *Listener) publicURL(s *setup) string {
+func (l *Listener) publicURL(s *project.Snapshot) string {
 	return cmp.Or(s.PublicURL, text(&l.tunnelURL))
 }
 

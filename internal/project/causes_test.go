@@ -1,14 +1,13 @@
-package inbox
+package project
 
 import (
 	"bytes"
 	"compress/gzip"
 	"context"
-	"errors"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
@@ -25,8 +24,8 @@ func gzipped(size int) []byte {
 	return packed.Bytes()
 }
 
-// withMismatches returns an inbox that holds a failure without a cause for each body.
-func withMismatches(t *testing.T, bodies ...[]byte) *Inbox {
+// withMismatches returns a project that holds a failure without a cause for each body.
+func withMismatches(t *testing.T, bodies ...[]byte) *Project {
 	t.Helper()
 	in, err := New(config.Options{Sandbox: t.TempDir(), Secrets: []string{"iumicash=s3cret"}})
 	if err == nil {
@@ -42,19 +41,19 @@ func withMismatches(t *testing.T, bodies ...[]byte) *Inbox {
 	return in
 }
 
-func addMismatch(t *testing.T, in *Inbox, body []byte) int64 {
+func addMismatch(t *testing.T, in *Project, body []byte) int64 {
 	t.Helper()
 	r := &record.Record{Request: capture.Request{
 		Method: "POST", URL: "http://pub.example/", Body: body,
 		Headers: capture.Headers{{Name: "Iumicash-Signature", Value: strings.Repeat("ab", 32)}},
 	}}
-	if err := in.History.Add(in.current.Load().classify(r, quickly)); err != nil || !r.Verdict.Unexplained() {
+	if err := in.History.Add(in.current.Load().classify(r, verifyOnly)); err != nil || !r.Verdict.Unexplained() {
 		t.Fatal(err, r.Verdict)
 	}
 	return r.ID
 }
 
-func storedVerdict(t *testing.T, in *Inbox, id int64) providers.Verdict {
+func storedVerdict(t *testing.T, in *Project, id int64) providers.Verdict {
 	t.Helper()
 	e, err := in.History.Get(t.Context(), id)
 	if err != nil {
@@ -64,10 +63,14 @@ func storedVerdict(t *testing.T, in *Inbox, id int64) providers.Verdict {
 }
 
 func TestASmallFailureIsExplainedWhileOthersNeverEnd(t *testing.T) {
+	synctest.Test(t, testSmallFailureIsExplained)
+}
+
+func testSmallFailureIsExplained(t *testing.T) {
 	in := withMismatches(t, make([]byte, 3<<20), make([]byte, 3<<20), make([]byte, 1<<20), gzipped(8<<20), []byte("slow"))
-	c := newCauseSearch(in, func(err error) { t.Error(err) })
+	c := NewCauseSearch(in, func(err error) { t.Error(err) })
 	stuck := make(chan struct{}, 16)
-	c.search = func(ctx context.Context) judge {
+	c.search = func(ctx context.Context) verdictFunc {
 		return func(d *providers.Delivery) providers.Verdict {
 			if string(d.Request.Body) != "{}" {
 				stuck <- struct{}{}
@@ -77,26 +80,26 @@ func TestASmallFailureIsExplainedWhileOthersNeverEnd(t *testing.T) {
 			return d.Explain(t.Context())
 		}
 	}
-	c.start()
-	defer c.finish(0)
+	c.Start()
+	defer c.Finish(0)
 	for range c.queues {
 		<-stuck
 	}
 	id := addMismatch(t, in, []byte("{}"))
-	c.wake()
-	for deadline := time.Now().Add(30 * time.Second); storedVerdict(t, in, id).Unexplained(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("it has no cause")
-		}
+	c.Wake()
+	time.Sleep(c.queues[0].maxTime) // on the fake clock: it waits for one small search at most
+	synctest.Wait()
+	if storedVerdict(t, in, id).Unexplained() {
+		t.Error("it has no cause")
 	}
 }
 
 func TestAPanicCostsOneSearch(t *testing.T) {
-	for name, guard := range map[string]func(judge) judge{"in the search": orUnproven, "elsewhere": func(j judge) judge { return j }} {
+	for name, guard := range map[string]func(verdictFunc) verdictFunc{"in the search": recoverToMismatch, "elsewhere": func(j verdictFunc) verdictFunc { return j }} {
 		in := withMismatches(t, []byte("{}"), []byte("bug"))
 		var panics, reports atomic.Int32
-		c := newCauseSearch(in, func(error) { reports.Add(1) })
-		c.search = func(ctx context.Context) judge {
+		c := NewCauseSearch(in, func(error) { reports.Add(1) })
+		c.search = func(ctx context.Context) verdictFunc {
 			return guard(func(d *providers.Delivery) providers.Verdict {
 				if string(d.Request.Body) == "bug" {
 					panics.Add(1)
@@ -105,30 +108,11 @@ func TestAPanicCostsOneSearch(t *testing.T) {
 				return d.Explain(ctx)
 			})
 		}
-		c.start()
-		c.finish(30 * time.Second)
+		c.Start()
+		c.Finish(30 * time.Second)
 		said := reports.Load() == 1 || strings.Contains(storedVerdict(t, in, 2).Detail, "internal error")
 		if panics.Load() != 1 || !said || storedVerdict(t, in, 1).Cause != providers.Mismatch {
 			t.Errorf("%s: %d panics, said %v, %+v", name, panics.Load(), said, storedVerdict(t, in, 1))
 		}
 	}
-}
-
-func TestBombsWaitAndOrdinaryRequestsDoNot(t *testing.T) {
-	g, bomb := newUnpackGate(), &capture.Request{Body: gzipped(2 * smallRequest)}
-	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
-	var senders sync.WaitGroup
-	var inside atomic.Int32
-	for range maxWaitingToUnpack {
-		senders.Go(func() { g.run(ctx, bomb, func() { inside.Add(1); <-ctx.Done() }) })
-	}
-	for (g.queued.Load() < maxWaitingToUnpack || int(inside.Load()) < cap(g.large)) && ctx.Err() == nil {
-		time.Sleep(time.Millisecond)
-	}
-	admits := func(body []byte) bool { return g.run(ctx, &capture.Request{Body: body}, func() {}) }
-	if admits(bomb.Body) || !admits(gzipped(100)) || !admits([]byte("{}")) || int(inside.Load()) != cap(g.large) || errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		t.Errorf("%d are being classified", inside.Load())
-	}
-	cancel()
-	senders.Wait()
 }

@@ -1,4 +1,4 @@
-package inbox
+package listen
 
 import (
 	"errors"
@@ -11,22 +11,22 @@ import (
 
 // A paused app must not let requests pile up in memory without end.
 const (
-	maxFlights     = 512
-	maxFlightBytes = 256 << 20
+	maxPending      = 512
+	maxPendingBytes = 256 << 20
 )
 
 // forwards are the requests that the app has not answered yet.
 type forwards struct {
 	mu      sync.Mutex
-	flights map[*flight]struct{}
+	active  map[*pendingForward]struct{}
 	bytes   int
 	pending sync.WaitGroup
 	repeats repeats
 }
 
-type flight struct {
+type pendingForward struct {
 	id atomic.Int64 // set once the request is stored
-	// refusal says why it cannot be sent. Such a flight is not counted.
+	// refusal says why it cannot be sent. It is then not counted as pending.
 	refusal error
 	content uint64
 	to      deliver.Target
@@ -45,12 +45,12 @@ func sizeOf(r *capture.Request) int {
 	return size
 }
 
-func (f *forwards) begin(r *capture.Request, to deliver.Target) *flight {
-	started := &flight{content: contentOf(r), to: to, size: sizeOf(r)}
+func (f *forwards) begin(r *capture.Request, to deliver.Target) *pendingForward {
+	started := &pendingForward{content: contentOf(r), to: to, size: sizeOf(r)}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	same := 0
-	for other := range f.flights {
+	for other := range f.active {
 		if other.content == started.content {
 			same++
 		}
@@ -59,10 +59,10 @@ func (f *forwards) begin(r *capture.Request, to deliver.Target) *flight {
 	switch {
 	case started.refusal != nil:
 		f.markLooped(started.content, to)
-	case len(f.flights) >= maxFlights || len(f.flights) > 0 && f.bytes+started.size > maxFlightBytes:
+	case len(f.active) >= maxPending || len(f.active) > 0 && f.bytes+started.size > maxPendingBytes:
 		started.refusal = errors.New("not sent: too many requests are waiting for the app")
 	default:
-		f.flights[started] = struct{}{}
+		f.active[started] = struct{}{}
 		f.bytes += started.size
 		f.pending.Add(1)
 	}
@@ -70,11 +70,11 @@ func (f *forwards) begin(r *capture.Request, to deliver.Target) *flight {
 }
 
 // end may be called more than once.
-func (f *forwards) end(finished *flight) {
+func (f *forwards) end(finished *pendingForward) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if _, counted := f.flights[finished]; counted {
-		delete(f.flights, finished)
+	if _, counted := f.active[finished]; counted {
+		delete(f.active, finished)
 		f.bytes -= finished.size
 		f.pending.Done()
 	}
@@ -83,7 +83,7 @@ func (f *forwards) end(finished *flight) {
 func (f *forwards) count() int {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return len(f.flights)
+	return len(f.active)
 }
 
 func (f *forwards) wait() {
@@ -94,7 +94,7 @@ func (f *forwards) wait() {
 func (l *Listener) Waiting(id int64) bool {
 	l.forwards.mu.Lock()
 	defer l.forwards.mu.Unlock()
-	for waiting := range l.forwards.flights {
+	for waiting := range l.forwards.active {
 		if waiting.id.Load() == id {
 			return true
 		}

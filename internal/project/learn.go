@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"bytes"
@@ -19,7 +19,7 @@ import (
 )
 
 // Learn works out the scheme of a stored request, and returns its [[provider]] table.
-func (in *Inbox) Learn(ctx context.Context, id int64, secret providers.Secret) (string, error) {
+func (in *Project) Learn(ctx context.Context, id int64, secret providers.Secret) (string, error) {
 	r, err := in.Peek(ctx, id)
 	if err != nil {
 		return "", err
@@ -29,7 +29,7 @@ func (in *Inbox) Learn(ctx context.Context, id int64, secret providers.Secret) (
 
 // AddProvider appends a [[provider]] table to the config file and puts it in
 // force. After an error the file is as it was.
-func (in *Inbox) AddProvider(table string) error {
+func (in *Project) AddProvider(table string) error {
 	path := in.Config().Places.EditedConfig
 	before, err := os.ReadFile(path)
 	isNew := errors.Is(err, fs.ErrNotExist)
@@ -61,7 +61,7 @@ func (in *Inbox) AddProvider(table string) error {
 		err = in.Config().KeepTrust(path, before, append(slices.Clip(before), table...))
 	}
 	if err == nil {
-		err = in.reload()
+		err = in.Reload()
 	}
 	switch {
 	case err == nil:

@@ -1,18 +1,15 @@
-package inbox
+package listen
 
 import (
 	"context"
 	"sync/atomic"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/project"
 )
 
-const (
-	// smallRequest is the size, unpacked, up to which a request must never wait behind a larger one.
-	smallRequest = 128 << 10
-	// Far fewer than the server's connections, which those that wait must not use up.
-	maxWaitingToUnpack = 512
-)
+// Far fewer than the server's connections, which those that wait must not use up.
+const maxWaitingToUnpack = 512
 
 // unpackGate bounds how many compressed requests are classified at once. Each
 // is then held unpacked, which the server's budget does not see.
@@ -27,7 +24,7 @@ func newUnpackGate() *unpackGate {
 
 // run calls classify when it is the request's turn. It reports false if too many are waiting, or ctx ends first.
 func (g *unpackGate) run(ctx context.Context, r *capture.Request, classify func()) bool {
-	_, codings, err := capture.Decompress(r.Headers, r.Body, smallRequest)
+	_, codings, err := capture.Decompress(r.Headers, r.Body, project.SmallRequest)
 	if err == nil && len(codings) == 0 {
 		classify()
 		return true

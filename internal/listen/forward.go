@@ -1,4 +1,4 @@
-package inbox
+package listen
 
 import (
 	"cmp"
@@ -10,17 +10,18 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 )
 
 const (
-	// breakpointPatience is how long the app may sit in a debugger before hookeye hangs up.
-	breakpointPatience = time.Hour
-	recordingGrace     = 200 * time.Millisecond
+	// maxForwardWait is how long the app may sit in a debugger before hookeye hangs up.
+	maxForwardWait = time.Hour
+	recordingGrace = 200 * time.Millisecond
 )
 
 // forward sends r to the app, and sets its answer when the plan says that the sender gets one.
-func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
+func (l *Listener) forward(s *project.Snapshot, r *record.Record, p plan, out *pendingForward) {
 	request, id, provider := r.Request, r.ID, r.Provider
 	out.id.Store(id)
 	if err := cmp.Or(out.refusal, l.refuseSelf(p.forward)); err != nil {
@@ -35,11 +36,11 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 		return
 	}
 	timely, answered, returned := make(chan record.Attempt), make(chan struct{}), make(chan struct{})
-	l.work(func() {
+	l.spawn(func() {
 		defer l.forwards.end(out)
-		ctx, cancel := context.WithTimeoutCause(l.impatient, breakpointPatience, errors.New("hookeye gave up after an hour"))
+		ctx, cancel := context.WithTimeoutCause(l.abortCtx, maxForwardWait, errors.New("hookeye gave up after an hour"))
 		defer cancel()
-		attempt := s.attempt(ctx, record.Forward, provider, out.marked(&request), p.forward)
+		attempt := s.Attempt(ctx, record.Forward, provider, out.marked(&request), p.forward)
 		out.annotate(&attempt)
 		close(returned)
 		select {
@@ -65,7 +66,7 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 			case <-time.After(loopCheckWait):
 			}
 		}
-		l.holdAnswer(r, p)
+		l.delayAnswer(r, p)
 		return
 	}
 	select {
@@ -78,16 +79,16 @@ func (l *Listener) forward(s *setup, r *record.Record, p plan, out *flight) {
 }
 
 // conclude chooses between the app's answer and hookeye's, and records the choice.
-func (l *Listener) conclude(s *setup, r *record.Record, p plan, attempt *record.Attempt) {
+func (l *Listener) conclude(s *project.Snapshot, r *record.Record, p plan, attempt *record.Attempt) {
 	r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	if attempt != nil {
 		r.Attempts = []record.Attempt{*attempt}
 		if !attempt.Failed() && p.relay {
-			r.Answer = record.Answer{By: record.ByApp, Response: s.relayed(attempt.Response, &r.Request, p.forward)}
+			r.Answer = record.Answer{By: record.ByApp, Response: relayed(s, attempt.Response, &r.Request, p.forward)}
 		}
 	}
 	recorded := make(chan struct{})
-	l.work(func() {
+	l.spawn(func() {
 		defer close(recorded)
 		l.record(r.ID, &r.Answer, r.Attempts...)
 	})
@@ -96,7 +97,7 @@ func (l *Listener) conclude(s *setup, r *record.Record, p plan, attempt *record.
 	case <-recorded:
 	case <-p.deadline(r, recordingGrace):
 	}
-	l.holdAnswer(r, p)
+	l.delayAnswer(r, p)
 }
 
 func (l *Listener) record(id int64, answer *record.Answer, attempts ...record.Attempt) {
@@ -109,7 +110,7 @@ func (l *Listener) record(id int64, answer *record.Answer, attempts ...record.At
 }
 
 // relayed returns the app's answer as the sender gets it.
-func (s *setup) relayed(answer capture.Response, r *capture.Request, to deliver.Target) capture.Response {
+func relayed(s *project.Snapshot, answer capture.Response, r *capture.Request, to deliver.Target) capture.Response {
 	answer.Headers = answer.Headers.EndToEnd()
 	location := answer.Headers.Get("Location")
 	rest, local := to.Owns(location)
@@ -123,27 +124,9 @@ func (s *setup) relayed(answer capture.Response, r *capture.Request, to deliver.
 }
 
 func (l *Listener) refuseSelf(to deliver.Target) error {
-	if to.Reaches(l.Addr()) || to.Origin() == l.publicURL(l.current.Load()) && !to.IsLocal() {
+	if to.Reaches(l.Addr()) || to.Origin() == l.publicURL(l.Snapshot()) && !to.IsLocal() {
 		err := hint.New(fmt.Sprintf("forwarding to %s would loop back to hookeye itself", to), "forward to your app's own port")
 		return &deliver.Error{Failure: record.Loop, Err: err}
 	}
 	return nil
-}
-
-// attempt sends a request to the app and grades the answer by the provider's rule.
-func (s *setup) attempt(ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target) record.Attempt {
-	a := record.Attempt{Kind: kind, At: time.Now().UTC(), URL: to.URL(r)}
-	started := time.Now()
-	answer, err := s.deliver(ctx, r, to)
-	a.Response, a.Duration = answer.Response, time.Since(started)
-	if err != nil {
-		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
-		return a
-	}
-	a.Problem = s.Catalog.Get(provider).Grade(r, a.Response, a.Duration, s.offlineKeys)
-	a.Accepted = a.Problem == ""
-	if answer.Cut {
-		a.Note = "the answer was longer than 4 MiB and was cut there"
-	}
-	return a
 }

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -8,19 +8,23 @@ import (
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/clock"
 	"github.com/hookeye/hookeye/internal/store"
 )
+
+// SmallRequest is the size, unpacked, up to which a request must never wait behind a larger one.
+const SmallRequest = 128 << 10
 
 // With this many failures queued, a queue rests between them, so that senders and the screen keep the CPU.
 const floodBacklog = 16
 
-// causeSearch finds the causes of stored failures. Each size of request has a
+// CauseSearch finds the causes of stored failures. Each size of request has a
 // queue and a goroutine of its own, so that none waits behind a much larger one.
-type causeSearch struct {
-	inbox  *Inbox
-	search func(context.Context) judge
-	report func(error)
-	queues []*causeQueue
+type CauseSearch struct {
+	project *Project
+	search  func(context.Context) verdictFunc
+	report  func(error)
+	queues  []*causeQueue
 
 	// The first queue's goroutine fills all of them from the history, after lastID.
 	lastID    int64
@@ -42,12 +46,13 @@ type causeQueue struct {
 	ids     []int64
 }
 
-func newCauseSearch(in *Inbox, report func(error)) *causeSearch {
+// NewCauseSearch returns a search of the project's history. report gets its internal errors.
+func NewCauseSearch(in *Project, report func(error)) *CauseSearch {
 	large := &causeQueue{}
 	medium := &causeQueue{maxSize: 2 << 20, maxTime: 5 * time.Second, next: large}
-	small := &causeQueue{maxSize: smallRequest, maxTime: 500 * time.Millisecond, next: medium}
-	c := &causeSearch{
-		inbox: in, search: thoroughly, report: report,
+	small := &causeQueue{maxSize: SmallRequest, maxTime: 500 * time.Millisecond, next: medium}
+	c := &CauseSearch{
+		project: in, search: withCause, report: report,
 		queues: []*causeQueue{small, medium, large}, closing: make(chan struct{}),
 	}
 	for _, q := range c.queues {
@@ -56,7 +61,8 @@ func newCauseSearch(in *Inbox, report func(error)) *causeSearch {
 	return c
 }
 
-func (c *causeSearch) start() {
+// Start searches in the background until Finish.
+func (c *CauseSearch) Start() {
 	ctx, stop := context.WithCancel(context.Background())
 	c.stop = stop
 	// A queue is done once it is empty and the one before it is done.
@@ -71,26 +77,26 @@ func (c *causeSearch) start() {
 	}
 }
 
-// finish searches what is left for at most this long.
-func (c *causeSearch) finish(limit time.Duration) {
+// Finish searches what is left for at most this long.
+func (c *CauseSearch) Finish(limit time.Duration) {
 	defer c.stop()
 	defer time.AfterFunc(limit, c.stop).Stop()
 	close(c.closing)
 	c.running.Wait()
 }
 
-// wake says that a new failure is in the history.
-func (c *causeSearch) wake() {
+// Wake says that a new failure is in the history.
+func (c *CauseSearch) Wake() {
 	c.queues[0].wake()
 }
 
-// rescan says that older requests may have become failures.
-func (c *causeSearch) rescan() {
+// Rescan says that older requests may have become failures.
+func (c *CauseSearch) Rescan() {
 	c.fromStart.Store(true)
-	c.wake()
+	c.Wake()
 }
 
-func (c *causeSearch) serve(ctx context.Context, q *causeQueue, noMore <-chan struct{}) {
+func (c *CauseSearch) serve(ctx context.Context, q *causeQueue, noMore <-chan struct{}) {
 	for ctx.Err() == nil {
 		last := isClosed(noMore)
 		if q == c.queues[0] {
@@ -102,7 +108,7 @@ func (c *causeSearch) serve(ctx context.Context, q *causeQueue, noMore <-chan st
 			started := time.Now()
 			c.explain(ctx, q, id)
 			if backlog >= floodBacklog && !isClosed(c.closing) {
-				_ = sleep(ctx, min(3*time.Since(started), 250*time.Millisecond))
+				_ = clock.Sleep(ctx, min(3*time.Since(started), 250*time.Millisecond))
 			}
 		case last:
 			return
@@ -124,14 +130,14 @@ func isClosed(signal <-chan struct{}) bool {
 	}
 }
 
-func (c *causeSearch) fill(ctx context.Context) {
+func (c *CauseSearch) fill(ctx context.Context) {
 	if c.fromStart.Swap(false) {
 		c.lastID = 0
 		for _, q := range c.queues {
 			q.clear()
 		}
 	}
-	failures, err := c.inbox.History.Unexplained(ctx, c.inbox.current.Load().Fingerprint, c.lastID)
+	failures, err := c.project.History.Unexplained(ctx, c.project.current.Load().Fingerprint, c.lastID)
 	if err != nil {
 		return // they are read again at the next failure
 	}
@@ -146,11 +152,11 @@ func (c *causeSearch) fill(ctx context.Context) {
 }
 
 // explain tries a request once. If that fails, its cause is found when it is looked at.
-func (c *causeSearch) explain(ctx context.Context, q *causeQueue, id int64) {
-	turn, cancel := limit(ctx, q.maxTime)
+func (c *CauseSearch) explain(ctx context.Context, q *causeQueue, id int64) {
+	turn, cancel := withTimeout(ctx, q.maxTime)
 	defer cancel()
-	s, tooLarge := c.inbox.current.Load(), false
-	e, err := c.inbox.reclassify(ctx, s, id, c.search(turn), func(e store.Entry) bool {
+	s, tooLarge := c.project.current.Load(), false
+	e, err := c.project.reclassify(ctx, s, id, c.search(turn), func(e store.Entry) bool {
 		if e.JudgedWith != s.Fingerprint || !e.Verdict.Unexplained() {
 			return false
 		}
@@ -166,8 +172,8 @@ func (c *causeSearch) explain(ctx context.Context, q *causeQueue, id int64) {
 		c.report(err)
 	case unfinished && q.next != nil:
 		q.next.push(id)
-	case !unfinished && e.Record != nil && c.inbox.isCurrent(s):
-		c.inbox.keep(e)
+	case !unfinished && e.Record != nil && c.project.isCurrent(s):
+		c.project.saveVerdict(e)
 	}
 }
 

@@ -1,7 +1,6 @@
-package inbox
+package project
 
 import (
-	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -16,18 +15,18 @@ import (
 
 // Send makes a correctly signed event and sends it to the provider's target.
 // body may be nil, and timeout zero. The record is not stored.
-func (in *Inbox) Send(ctx context.Context, provider, event string, body []byte, timeout time.Duration) (*record.Record, error) {
-	ctx, cancel := limit(ctx, timeout)
+func (in *Project) Send(ctx context.Context, provider, event string, body []byte, timeout time.Duration) (*record.Record, error) {
+	ctx, cancel := withTimeout(ctx, timeout)
 	defer cancel()
 	to, err := in.requireTarget(strings.ToLower(provider))
 	if err != nil && in.Config().Catalog.Get(provider).Known() {
 		return nil, err
 	}
-	return in.send(ctx, provider, providers.Sample{Event: event, Body: body, URL: to.URL(in.usualRequest(ctx, provider))}, to, "")
+	return in.SendTo(ctx, provider, providers.Sample{Event: event, Body: body, URL: to.URL(in.usualRequest(ctx, provider))}, to, "")
 }
 
 // usualRequest has the path that this provider last called, for a target that names none.
-func (in *Inbox) usualRequest(ctx context.Context, provider string) *capture.Request {
+func (in *Project) usualRequest(ctx context.Context, provider string) *capture.Request {
 	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
 	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: 1})
 	if latest, _ := in.History.Summaries(ctx, ids); len(latest) > 0 {
@@ -36,7 +35,8 @@ func (in *Inbox) usualRequest(ctx context.Context, provider string) *capture.Req
 	return &capture.Request{URL: "/"}
 }
 
-func (in *Inbox) send(ctx context.Context, provider string, sample providers.Sample, to deliver.Target, mount string) (*record.Record, error) {
+// SendTo is Send with the target given, for a sample whose public URL starts with the path mount.
+func (in *Project) SendTo(ctx context.Context, provider string, sample providers.Sample, to deliver.Target, mount string) (*record.Record, error) {
 	s := in.current.Load()
 	p := s.Catalog.Get(provider)
 	if !p.Known() {
@@ -54,25 +54,6 @@ func (in *Inbox) send(ctx context.Context, provider string, sample providers.Sam
 	request.Mount = mount
 	r := &record.Record{Request: *request, Provider: p.ID(), Verdict: p.Verify(request, s.offlineKeys)}
 	r.Event, r.DeliveryID = p.Identify(request)
-	r.Attempts = []record.Attempt{s.attempt(ctx, record.Send, p.ID(), request, to)}
+	r.Attempts = []record.Attempt{s.Attempt(ctx, record.Send, p.ID(), request, to)}
 	return r, nil
-}
-
-// SendSample is Send for the screen, where the event should show in the list:
-// it is stored, or with no target sent to the listener itself.
-func (l *Listener) SendSample(ctx context.Context, provider, event string) (*record.Record, error) {
-	s := l.current.Load()
-	if to := l.Target(provider); to.IsZero() || to.Reaches(l.Addr()) {
-		self, err := deliver.ParseTarget(l.LocalAddr())
-		if err != nil {
-			return nil, err
-		}
-		base := cmp.Or(l.publicURL(s), self.Origin())
-		return l.send(ctx, provider, providers.Sample{Event: event, URL: base + "/" + provider}, self, mountOf(base))
-	}
-	r, err := l.Send(ctx, provider, event, nil, 0)
-	if err != nil {
-		return nil, err
-	}
-	return r, l.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
 }

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -13,7 +13,7 @@ import (
 const probeTimeout = 20 * time.Second
 
 // Check tests the app's own verification with variants of a stored request.
-func (in *Inbox) Check(ctx context.Context, id int64) (providers.Report, error) {
+func (in *Project) Check(ctx context.Context, id int64) (providers.Report, error) {
 	r, err := in.Peek(ctx, id)
 	if err != nil {
 		return providers.Report{}, err
@@ -35,7 +35,7 @@ func (in *Inbox) Check(ctx context.Context, id int64) (providers.Report, error) 
 	report, err := s.Catalog.Get(r.Provider).Check(&r.Request, keys, providers.App{
 		URL: seenByApp,
 		Send: func(probe *capture.Request) (capture.Response, error) {
-			ctx, cancel := limit(ctx, probeTimeout)
+			ctx, cancel := withTimeout(ctx, probeTimeout)
 			defer cancel()
 			answer, err := s.deliver(ctx, probe, to)
 			return answer.Response, err

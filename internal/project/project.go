@@ -1,7 +1,6 @@
-// Package inbox is a request's way through hookeye: verify, store, forward,
-// answer. It holds the one implementation of each action, which the screen and
-// the commands both call.
-package inbox
+// Package project is a history together with the settings in force. It holds the
+// one implementation of each action, which the screen and the commands both call.
+package project
 
 import (
 	"context"
@@ -24,21 +23,21 @@ import (
 // A sender's deadline is ticking while a write waits for another process.
 const lockWait = 3 * time.Second
 
-// Inbox is a project's history with the settings in force. It is safe for concurrent use.
-type Inbox struct {
+// Project is a project's history with the settings in force. It is safe for concurrent use.
+type Project struct {
 	// History is nil until OpenHistory has been called.
 	History *store.Store
 
 	fetcher deliver.Fetcher
-	current atomic.Pointer[setup]
+	current atomic.Pointer[Snapshot]
 
 	mu      sync.Mutex
 	options config.Options
 	chosen  deliver.Target // set by the user while hookeye runs
 }
 
-// setup is one state of the config. A request is handled under a single one.
-type setup struct {
+// Snapshot is one state of the config. A request is handled under a single one.
+type Snapshot struct {
 	*config.Config
 	keys *providers.Keyring
 	// offlineKeys never fetch a certificate: looking at a request uses no network.
@@ -47,36 +46,41 @@ type setup struct {
 }
 
 // New loads the config. It does not touch the history.
-func New(options config.Options) (*Inbox, error) {
-	in := &Inbox{options: options}
-	if err := in.reload(); err != nil {
+func New(options config.Options) (*Project, error) {
+	in := &Project{options: options}
+	if err := in.Reload(); err != nil {
 		return nil, err
 	}
 	return in, nil
 }
 
 // OpenHistory opens the project's history, or creates it.
-func (in *Inbox) OpenHistory() (err error) {
+func (in *Project) OpenHistory() (err error) {
 	c := in.Config()
 	in.History, err = store.Open(c.Places.History, store.Options{MaxSize: c.MaxHistory, LockWait: lockWait})
 	return err
 }
 
 // Close closes the history.
-func (in *Inbox) Close() error {
+func (in *Project) Close() error {
 	if in.History == nil {
 		return nil
 	}
 	return in.History.Close()
 }
 
+// Snapshot returns the settings and keys in force. They never change: a reload makes new ones.
+func (in *Project) Snapshot() *Snapshot {
+	return in.current.Load()
+}
+
 // Config returns the settings in force.
-func (in *Inbox) Config() *config.Config {
+func (in *Project) Config() *config.Config {
 	return in.current.Load().Config
 }
 
-// reload reads the config again. After an error the old one stays in force.
-func (in *Inbox) reload() error {
+// Reload reads the config again. After an error the old one stays in force.
+func (in *Project) Reload() error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	c, err := config.Load(in.options)
@@ -86,12 +90,12 @@ func (in *Inbox) reload() error {
 	return err
 }
 
-func (in *Inbox) adopt(c *config.Config) {
+func (in *Project) adopt(c *config.Config) {
 	values := make([]string, len(c.Secrets))
 	for i, secret := range c.Secrets {
 		values[i] = secret.Value
 	}
-	in.current.Store(&setup{
+	in.current.Store(&Snapshot{
 		Config:      c,
 		keys:        providers.NewKeyring(c.Secrets, in.fetcher.Certificate).Restrict(c.Withhold),
 		offlineKeys: providers.NewKeyring(c.Secrets, nil).Restrict(c.Withhold),
@@ -101,7 +105,7 @@ func (in *Inbox) adopt(c *config.Config) {
 
 // EnterSecret puts a secret, or "@FILE", in force until hookeye stops. The
 // caller should then have the history judged again.
-func (in *Inbox) EnterSecret(name, text string) (providers.Secret, error) {
+func (in *Project) EnterSecret(name, text string) (providers.Secret, error) {
 	secret, err := config.ReadSecret(name, text, "the prompt", "")
 	if err == nil {
 		err = in.Config().CheckSecretName(secret.Name)
@@ -112,11 +116,11 @@ func (in *Inbox) EnterSecret(name, text string) (providers.Secret, error) {
 	in.mu.Lock()
 	in.options.Entered = slices.Insert(slices.Clone(in.options.Entered), 0, secret)
 	in.mu.Unlock()
-	return secret, in.reload()
+	return secret, in.Reload()
 }
 
 // ResolveID reads an id, or "last".
-func (in *Inbox) ResolveID(ctx context.Context, text string) (int64, error) {
+func (in *Project) ResolveID(ctx context.Context, text string) (int64, error) {
 	if !strings.EqualFold(text, "last") {
 		id, err := strconv.ParseInt(strings.TrimPrefix(text, "#"), 10, 64)
 		if err != nil {

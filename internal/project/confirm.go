@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 )
 
 // Confirm visits the URL by which a stored request asks to have its subscription accepted.
-func (in *Inbox) Confirm(ctx context.Context, id int64) error {
+func (in *Project) Confirm(ctx context.Context, id int64) error {
 	r, err := in.Peek(ctx, id)
 	if err != nil {
 		return err

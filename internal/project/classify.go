@@ -1,31 +1,32 @@
-package inbox
+package project
 
 import (
 	"context"
 	"time"
 
+	"github.com/hookeye/hookeye/internal/clock"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
 
-// judge gives a verdict, with or without the search for its cause.
-type judge func(*providers.Delivery) providers.Verdict
+// verdictFunc gives a verdict, with or without the search for its cause.
+type verdictFunc func(*providers.Delivery) providers.Verdict
 
-var quickly judge = (*providers.Delivery).Verify
+var verifyOnly verdictFunc = (*providers.Delivery).Verify
 
-func thoroughly(ctx context.Context) judge {
-	return orUnproven(func(d *providers.Delivery) providers.Verdict { return d.Explain(ctx) })
+func withCause(ctx context.Context) verdictFunc {
+	return recoverToMismatch(func(d *providers.Delivery) providers.Verdict { return d.Explain(ctx) })
 }
 
-// orUnproven gives a failure a cause even if the search panics, so that it is not searched again.
-func orUnproven(search judge) judge {
+// recoverToMismatch gives a failure a cause even if the search panics, so that it is not searched again.
+func recoverToMismatch(search verdictFunc) verdictFunc {
 	return func(d *providers.Delivery) (v providers.Verdict) {
 		defer func() {
 			if recover() == nil {
 				return
 			}
-			v = quickly(d)
+			v = verifyOnly(d)
 			if v.Unexplained() {
 				v.Cause = providers.Mismatch
 				v.Detail += " No cause is proven: the search ended with an internal error."
@@ -37,20 +38,20 @@ func orUnproven(search judge) judge {
 }
 
 // classify sets a record's provider, event, delivery id and verdict.
-func (s *setup) classify(r *record.Record, verdictOf judge) store.Entry {
+func (s *Snapshot) classify(r *record.Record, verdictOf verdictFunc) store.Entry {
 	return s.entry(r, s.Catalog.Receive(&r.Request, s.keys), verdictOf)
 }
 
-func (s *setup) entry(r *record.Record, d *providers.Delivery, verdictOf judge) store.Entry {
+func (s *Snapshot) entry(r *record.Record, d *providers.Delivery, verdictOf verdictFunc) store.Entry {
 	r.Provider = d.Provider.ID()
 	r.Event, r.DeliveryID = d.Identify()
 	r.Verdict = verdictOf(d)
 	return store.Entry{Record: r, JudgedWith: s.Fingerprint}
 }
 
-// knowsAsMuch reports whether this process can improve on a stored verdict. A
+// canImprove reports whether this process can improve on a stored verdict. A
 // command run without the listener's secrets must not undo what those showed.
-func (s *setup) knowsAsMuch(r *record.Record) bool {
+func (s *Snapshot) canImprove(r *record.Record) bool {
 	p := s.Catalog.Detect(&r.Request, s.offlineKeys)
 	if r.Provider == "unknown" {
 		return p.Known()
@@ -59,36 +60,36 @@ func (s *setup) knowsAsMuch(r *record.Record) bool {
 }
 
 // Judge classifies and explains a request from a file, as of its own time.
-func (in *Inbox) Judge(ctx context.Context, r *record.Record) {
+func (in *Project) Judge(ctx context.Context, r *record.Record) {
 	r.ReceivedAt = arrivalOf(r)
-	in.current.Load().classify(r, thoroughly(ctx))
+	in.current.Load().classify(r, withCause(ctx))
 }
 
 // Verify judges a stored request with today's secrets, whatever it was before.
-func (in *Inbox) Verify(ctx context.Context, id int64) (*record.Record, error) {
+func (in *Project) Verify(ctx context.Context, id int64) (*record.Record, error) {
 	e, err := in.History.Get(ctx, id)
 	if err != nil {
 		return nil, err
 	}
 	s, before := in.current.Load(), e.Verdict
-	informed := s.knowsAsMuch(e.Record)
-	judged := s.classify(e.Record, thoroughly(ctx))
+	informed := s.canImprove(e.Record)
+	judged := s.classify(e.Record, withCause(ctx))
 	if e.Verdict.Matched() || informed && !before.Matched() {
-		in.keep(judged)
+		in.saveVerdict(judged)
 	}
 	return e.Record, ctx.Err()
 }
 
-// keep stores a better verdict. Failing to is no loss: it can be worked out again.
-func (in *Inbox) keep(e store.Entry) {
+// saveVerdict stores a better verdict. Failing to is no loss: it can be worked out again.
+func (in *Project) saveVerdict(e store.Entry) {
 	_ = in.History.Reclassify(store.Reclassified(e))
 }
 
 // How long after an arrival its listener may still be searching for the cause.
-const searchPatience = 10 * time.Second
+const causeWait = 10 * time.Second
 
 // Load returns a stored request with an up-to-date verdict and, for a failure, its cause.
-func (in *Inbox) Load(ctx context.Context, id int64) (*record.Record, error) {
+func (in *Project) Load(ctx context.Context, id int64) (*record.Record, error) {
 	s := in.current.Load()
 	for {
 		e, err := in.History.Get(ctx, id)
@@ -99,31 +100,25 @@ func (in *Inbox) Load(ctx context.Context, id int64) (*record.Record, error) {
 		switch {
 		case e.Verdict.Matched(), same && !e.Verdict.Unexplained():
 			return e.Record, nil
-		case same || s.knowsAsMuch(e.Record):
-			in.keep(s.classify(e.Record, thoroughly(ctx)))
+		case same || s.canImprove(e.Record):
+			in.saveVerdict(s.classify(e.Record, withCause(ctx)))
 			return e.Record, ctx.Err()
 		case !e.Verdict.Unexplained():
 			return e.Record, nil
-		case time.Since(e.ReceivedAt).Abs() > searchPatience:
+		case time.Since(e.ReceivedAt).Abs() > causeWait:
 			e.Verdict.Cause = providers.Mismatch
 			e.Verdict.Detail += " No cause is proven: the search needs the secret, which is not set here."
 			e.Verdict.Fix = "Run hookeye verify with the secret."
 			return e.Record, nil
 		}
-		if err := sleep(ctx, 20*time.Millisecond); err != nil {
+		if err := clock.Sleep(ctx, 20*time.Millisecond); err != nil {
 			return nil, err
 		}
 	}
 }
 
-func sleep(ctx context.Context, d time.Duration) error {
-	if d <= 0 {
-		return nil
-	}
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(d):
-		return nil
-	}
+// Receive classifies a request as it arrives. It leaves the cause of a failure to a CauseSearch.
+func (s *Snapshot) Receive(r *record.Record) (store.Entry, *providers.Delivery) {
+	d := s.Catalog.Receive(&r.Request, s.keys)
+	return s.entry(r, d, verifyOnly), d
 }

@@ -1,4 +1,4 @@
-package inbox
+package project
 
 import (
 	"cmp"
@@ -15,7 +15,7 @@ var ErrNoTarget = errors.New("there is no target")
 
 // UseTarget makes this the target of all that is sent, and of the default
 // forward if there is one. The zero target undoes that.
-func (in *Inbox) UseTarget(to deliver.Target) {
+func (in *Project) UseTarget(to deliver.Target) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.chosen = to
@@ -23,7 +23,7 @@ func (in *Inbox) UseTarget(to deliver.Target) {
 
 // RememberTarget makes this the target of later runs that are given none.
 // Failing to is no reason to stop: they will ask for one.
-func (in *Inbox) RememberTarget(to deliver.Target) {
+func (in *Project) RememberTarget(to deliver.Target) {
 	if in.Config().IsUntrustedRemote(to) {
 		return // it would outlive the file that named it
 	}
@@ -32,7 +32,8 @@ func (in *Inbox) RememberTarget(to deliver.Target) {
 	}
 }
 
-func (in *Inbox) chosenTarget() deliver.Target {
+// ChosenTarget returns the target given to UseTarget. It may be zero.
+func (in *Project) ChosenTarget() deliver.Target {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	return in.chosen
@@ -40,8 +41,8 @@ func (in *Inbox) chosenTarget() deliver.Target {
 
 // Target returns where a provider's requests are resent: to the target that
 // the user set, else the configured forward, else the last one used. It may be zero.
-func (in *Inbox) Target(provider string) deliver.Target {
-	if to := cmp.Or(in.chosenTarget(), in.Config().Forward(provider)); !to.IsZero() {
+func (in *Project) Target(provider string) deliver.Target {
+	if to := cmp.Or(in.ChosenTarget(), in.Config().Forward(provider)); !to.IsZero() {
 		return to
 	}
 	last, _ := in.History.Setting(lastTargetSetting) // unreadable is the same as none
@@ -49,12 +50,12 @@ func (in *Inbox) Target(provider string) deliver.Target {
 	return to
 }
 
-func (in *Inbox) requireTarget(provider string) (deliver.Target, error) {
+func (in *Project) requireTarget(provider string) (deliver.Target, error) {
 	to := in.Target(provider)
 	if to.IsZero() {
 		return to, hint.Add(ErrNoTarget, "give your app's address with --to, as in --to 3000")
 	}
-	if to == in.chosenTarget() {
+	if to == in.ChosenTarget() {
 		in.RememberTarget(to)
 	}
 	return to, nil

@@ -1,0 +1,46 @@
+package listen
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hookeye/hookeye/internal/clock"
+	"github.com/hookeye/hookeye/internal/waitlist"
+)
+
+// shareWaitList keeps this listener's list on disk until ctx ends. It must be called before any request is served.
+func (l *Listener) shareWaitList(ctx context.Context) {
+	written := l.waitList(ctx, 0)
+	file, err := waitlist.Create(l.History.Path(), written)
+	if err != nil {
+		l.warn("a resend of app:missed may repeat what the app is still handling: %v", err)
+		return
+	}
+	l.spawn(func() {
+		defer file.Remove()
+		for clock.Sleep(ctx, waitlist.Interval) == nil {
+			list := l.waitList(ctx, written.Through)
+			changed := list.Through != written.Through || !slices.Equal(list.IDs, written.IDs)
+			if changed && file.Write(list) == nil {
+				written = list
+			}
+		}
+	})
+}
+
+// waitList returns the list as it is now. It is at least complete through known.
+func (l *Listener) waitList(ctx context.Context, known int64) waitlist.List {
+	totals, _ := l.History.Totals(ctx) // after a failure it stays at known
+	list := waitlist.List{Through: max(known, totals.LastID)}
+	l.forwards.mu.Lock()
+	defer l.forwards.mu.Unlock()
+	for waiting := range l.forwards.active {
+		if id := waiting.id.Load(); id != 0 {
+			list.IDs = append(list.IDs, id)
+		} else {
+			list.Through = known // it may be stored already, under an id that it has yet to learn
+		}
+	}
+	slices.Sort(list.IDs)
+	return list
+}

@@ -1,0 +1,65 @@
+package project
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/filter"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+func TestAResendSaysWhatWasDone(t *testing.T) {
+	in := withMismatches(t, []byte("{}"))
+	app := httptest.NewServer(http.NotFoundHandler())
+	defer app.Close()
+	to, _ := deliver.ParseTarget(app.URL)
+	in.UseTarget(to)
+	edit := WithBody([]byte(`{"a":1}`))
+	for want, how := range map[record.Change]Resend{
+		record.Unchanged: {Exact: true}, record.EditedSigned: {Edit: edit}, record.EditedSignatureKept: {Edit: edit, Exact: true},
+	} {
+		if _, err := in.Resend(t.Context(), 1, how); err != nil {
+			t.Fatal(err)
+		}
+		r, _ := in.Peek(t.Context(), 1)
+		if a := r.LastAttempt(); a.Change != want || a.Failed() || string(r.Body) != "{}" {
+			t.Errorf("want %s: %+v", want, a)
+		}
+	}
+}
+
+func TestResendAllStopsAtTheFirstWithoutAnAnswer(t *testing.T) {
+	in := withMismatches(t, []byte("1"), []byte("2"))
+	release := make(chan struct{})
+	app := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { <-release }))
+	defer app.Close()
+	defer close(release)
+	to, _ := deliver.ParseTarget(app.URL)
+	in.UseTarget(to)
+	sent := 0
+	err := in.ResendAll(t.Context(), []int64{1, 2}, Resend{Timeout: 300 * time.Millisecond}, func(*record.Record) error { sent++; return nil })
+	if stopped, ok := errors.AsType[*NoAnswerError](err); !ok || stopped.ID != 1 || stopped.Attempt.Failure != record.TimedOut || sent != 1 {
+		t.Errorf("%v after %d", err, sent)
+	}
+}
+
+func TestWaitReturnsTheNextMatchOrTimesOut(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		in := withMismatches(t, []byte("old"))
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		defer cancel()
+		time.AfterFunc(time.Second, func() { addMismatch(t, in, []byte("new")) })
+		if r, err := in.Wait(ctx, filter.Filter{}, 1); err != nil || string(r.Body) != "new" {
+			t.Errorf("%+v (%v)", r, err)
+		}
+		if _, err := in.Wait(ctx, filter.Filter{}, 2); !errors.Is(err, context.DeadlineExceeded) {
+			t.Error(err)
+		}
+	})
+}

@@ -1,0 +1,74 @@
+package project
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/hookeye/hookeye/internal/clock"
+	"github.com/hookeye/hookeye/internal/filter"
+	"github.com/hookeye/hookeye/internal/store"
+	"github.com/hookeye/hookeye/internal/waitlist"
+)
+
+// A listener that is stopped or flooded does not bring its list up to date, so it is waited for only this long.
+const waitListTimeout = 2 * time.Second
+
+// MatchSettled returns the ids that match, and apart from them those that the
+// app is still handling at a running listener, in this process or another.
+func (in *Project) MatchSettled(ctx context.Context, q store.Query) (settled, waiting []int64, err error) {
+	totals, err := in.History.Totals(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	// In this order, a request that is answered meanwhile is either left out or no longer missed.
+	q.Before = totals.LastID + 1
+	atApp, err := in.atApp(ctx, q.Before)
+	if err != nil {
+		return nil, nil, err
+	}
+	limit := q.Limit
+	if limit > 0 {
+		q.Limit += len(atApp)
+	}
+	ids, err := in.History.IDs(ctx, q)
+	for _, id := range ids {
+		if atApp[id] {
+			waiting = append(waiting, id)
+		} else if limit == 0 || len(settled) < limit {
+			settled = append(settled, id)
+		}
+	}
+	return settled, waiting, err
+}
+
+// atApp returns the requests before an id that a running listener has given to the app.
+func (in *Project) atApp(ctx context.Context, before int64) (map[int64]bool, error) {
+	unanswered, err := in.History.IDs(ctx, store.Query{Filter: filter.All(filter.AppMissed, filter.AppNone), Before: before})
+	if err != nil || len(unanswered) == 0 {
+		return nil, err
+	}
+	lists, err := in.waitListsThrough(ctx, slices.Max(unanswered))
+	atApp := map[int64]bool{}
+	for _, id := range unanswered {
+		if slices.ContainsFunc(lists, func(w waitlist.List) bool { return w.Covers(id) }) {
+			atApp[id] = true
+		}
+	}
+	return atApp, err
+}
+
+// waitListsThrough gives the running listeners a moment to account for the requests up to an id.
+func (in *Project) waitListsThrough(ctx context.Context, id int64) ([]waitlist.List, error) {
+	deadline := time.Now().Add(waitListTimeout)
+	for {
+		lists, err := waitlist.Read(in.History.Path())
+		behind := slices.ContainsFunc(lists, func(w waitlist.List) bool { return w.Through < id })
+		if err != nil || !behind || time.Now().After(deadline) {
+			return lists, err
+		}
+		if err := clock.Sleep(ctx, waitlist.Interval/5); err != nil {
+			return nil, err
+		}
+	}
+}
