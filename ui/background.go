@@ -6,9 +6,9 @@ import (
 	"github.com/hookeye/hookeye/internal/report"
 )
 
-// sendBehind is background for work whose outcome must be recorded before hookeye exits.
-func (m *model) sendBehind(work func() step) tea.Cmd {
-	result := make(chan step, 1)
+// backgroundAndWait is background for work whose outcome must be recorded before hookeye exits.
+func (m *model) backgroundAndWait(work func() resultMsg) tea.Cmd {
+	result := make(chan resultMsg, 1)
 	m.sending.Go(func() {
 		// Bubble Tea restores the terminal only for a panic in one of its own goroutines.
 		defer func() {
@@ -21,14 +21,14 @@ func (m *model) sendBehind(work func() step) tea.Cmd {
 	return func() tea.Msg { return <-result }
 }
 
-// background runs work off the screen's goroutine, and then the step that it returns.
-func background(work func() step) tea.Cmd {
+// background runs work off the screen's goroutine, and then the result that it returns.
+func background(work func() resultMsg) tea.Cmd {
 	return func() tea.Msg { return work() }
 }
 
-// try is background for work that can fail. An error is shown in place of the step.
-func (m *model) try(work func() (step, error)) tea.Cmd {
-	return background(func() step {
+// backgroundOrFail is background for work that can fail. An error is shown in place of the result.
+func (m *model) backgroundOrFail(work func() (resultMsg, error)) tea.Cmd {
+	return background(func() resultMsg {
 		next, err := work()
 		if err != nil {
 			return func() tea.Cmd { return m.fail(err) }
@@ -37,9 +37,9 @@ func (m *model) try(work func() (step, error)) tea.Cmd {
 	})
 }
 
-// finish runs work behind the screen, and then says how it went.
-func (m *model) finish(work func() error, success string) tea.Cmd {
-	return m.try(func() (step, error) {
+// backgroundAndReport runs work in the background, and then says how it went.
+func (m *model) backgroundAndReport(work func() error, success string) tea.Cmd {
+	return m.backgroundOrFail(func() (resultMsg, error) {
 		return func() tea.Cmd { return m.tell(report.Good, "%s", success) }, work()
 	})
 }

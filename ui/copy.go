@@ -25,7 +25,7 @@ func text(get func() string) writer {
 }
 
 func (m *model) copy(what string, write writer) tea.Cmd {
-	return background(func() step {
+	return background(func() resultMsg {
 		var content strings.Builder
 		var said string
 		hasCredentials, err := write(&content)
@@ -36,7 +36,7 @@ func (m *model) copy(what string, write writer) tea.Cmd {
 	})
 }
 
-func (m *model) exported(said string, hasCredentials bool, err error) step {
+func (m *model) exported(said string, hasCredentials bool, err error) resultMsg {
 	return func() tea.Cmd {
 		switch {
 		case err != nil:
@@ -66,23 +66,23 @@ func (m *model) copyValue() tea.Cmd {
 	v := m.viewer()
 	switch {
 	case m.page != nil:
-		prose, doc := v.prose, v.doc
+		prose, doc := v.Prose(), v.Doc()
 		return m.copy("this page", func(w io.Writer) (bool, error) {
 			for _, line := range prose {
 				fmt.Fprintln(w, strings.TrimSpace(line.Label+" "+line.Text))
 			}
 			return false, doc.Print(w, func(line string) string { return line })
 		})
-	case v != nil && v.doc.Len() == 0 && m.detail.tab != payloadTab:
-		line := v.prose[v.cursor.line]
+	case v != nil && v.Doc().Len() == 0 && m.detail.tab != payloadTab:
+		line := v.Prose()[v.CursorLine()]
 		what := "the line"
 		if line.Label != "" {
 			what = "the value of " + line.Label
 		}
 		revealed := m.detail.tab == headersTab && m.detail.reveal && m.detail.shown.HasCredentials
 		return m.copy(what, func(w io.Writer) (bool, error) { _, err := io.WriteString(w, line.Text); return revealed, err })
-	case v != nil && v.doc.Len() > 0 && (v.docLine() > 0 || v == m.detail.jq.results):
-		doc, line := v.doc, v.docLine()
+	case v != nil && v.Doc().Len() > 0 && (v.DocLine() > 0 || v == m.detail.jq.results):
+		doc, line := v.Doc(), v.DocLine()
 		return m.copy("the value", text(func() string { return doc.ValueAt(line) }))
 	}
 	id := m.list.selected
@@ -102,8 +102,8 @@ func (m *model) copyValue() tea.Cmd {
 
 func (m *model) copyPath() tea.Cmd {
 	var path string
-	if v := m.viewer(); v != nil && v.doc.Len() > 0 {
-		path = v.doc.PathAt(v.docLine())
+	if v := m.viewer(); v != nil && v.Doc().Len() > 0 {
+		path = v.Doc().PathAt(v.DocLine())
 	}
 	if path == "" {
 		return m.tell(report.Caution, "there is no path here: press tab, and move to a value in a JSON or form payload")

@@ -15,6 +15,8 @@ import (
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
+	"github.com/hookeye/hookeye/ui/internal/draw"
+	"github.com/hookeye/hookeye/ui/internal/viewer"
 )
 
 const (
@@ -38,7 +40,7 @@ type detail struct {
 	shown *project.Details // nil until one has been loaded
 	// loadedFor is the row, and the masking, that shown was loaded for.
 	loadedFor           detailKey
-	viewers             [len(tabNames)]*viewer
+	viewers             [len(tabNames)]*viewer.Viewer
 	loading, maybeStale bool
 
 	jq jq
@@ -50,7 +52,7 @@ type detailKey struct {
 	config int64
 }
 
-// syncDetail loads the selected request behind the screen, one at a time.
+// syncDetail loads the selected request in the background, one at a time.
 func (m *model) syncDetail() tea.Cmd {
 	d := &m.detail
 	row, ok := m.list.current()
@@ -66,9 +68,9 @@ func (m *model) syncDetail() tea.Cmd {
 	d.loading, d.maybeStale = true, false
 	var decoded, raw *payload.Doc
 	if d.shown != nil && d.shown.ID == row.ID && want.reveal == d.loadedFor.reveal && want.config == d.loadedFor.config {
-		decoded, raw = d.viewers[payloadTab].doc, d.viewers[rawTab].doc
+		decoded, raw = d.viewers[payloadTab].Doc(), d.viewers[rawTab].Doc()
 	}
-	return background(func() step {
+	return background(func() resultMsg {
 		details, err := loadDetails(m.ctx, m.listener, row.ID, want.reveal)
 		if err == nil && decoded == nil {
 			r := &details.Request
@@ -76,9 +78,11 @@ func (m *model) syncDetail() tea.Cmd {
 			raw = payload.Raw(r.Method+" "+r.Target()+" HTTP/1.1\n"+r.Headers.String()+"\n", r.Body)
 		}
 		return func() tea.Cmd {
-			if d.loading, d.loadedFor = false, want; errors.Is(err, store.ErrNotFound) {
+			d.loading, d.loadedFor = false, want
+			if errors.Is(err, store.ErrNotFound) {
 				return nil
-			} else if err != nil {
+			}
+			if err != nil {
 				return m.fail(err)
 			}
 			return m.showDetails(details, decoded, raw)
@@ -100,7 +104,7 @@ func loadDetails(ctx context.Context, listener *listen.Listener, id int64, revea
 func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc) tea.Cmd {
 	d := &m.detail
 	same := d.shown != nil && d.shown.ID == details.ID
-	changed := !same || d.viewers[payloadTab].doc != decoded
+	changed := !same || d.viewers[payloadTab].Doc() != decoded
 	d.shown = details
 	headers := report.Headers(&details.Request)
 	if details.HasCredentials && !d.loadedFor.reveal {
@@ -122,10 +126,10 @@ func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc)
 	}
 	docs := [len(tabNames)]*payload.Doc{payloadTab: decoded, rawTab: raw}
 	for tab, prose := range proses {
-		if v := d.viewers[tab]; same && (docs[tab] == nil || v.doc == docs[tab]) {
-			v.setProse(prose)
+		if v := d.viewers[tab]; same && (docs[tab] == nil || v.Doc() == docs[tab]) {
+			v.SetProse(prose)
 		} else {
-			d.viewers[tab] = newViewer(prose, docs[tab])
+			d.viewers[tab] = viewer.New(prose, docs[tab])
 		}
 	}
 	if changed && d.jq.expression != "" {
@@ -176,13 +180,13 @@ func notes(doc *payload.Doc) []report.Line {
 		lines = append(lines, report.Line{Text: note, Tone: report.Caution})
 	}
 	if doc.Len() == 0 {
-		lines = append(lines, report.Line{Text: "(" + doc.Kind + ": nothing to show)", Tone: report.Quiet})
+		lines = append(lines, report.Line{Text: "(" + doc.Kind() + ": nothing to show)", Tone: report.Quiet})
 	}
 	return lines
 }
 
 // current returns the viewer of the open tab, or nil.
-func (d *detail) current() *viewer {
+func (d *detail) current() *viewer.Viewer {
 	switch {
 	case d.shown == nil:
 		return nil
@@ -193,41 +197,41 @@ func (d *detail) current() *viewer {
 }
 
 // tabLabels shortens the names of the other tabs if the pane is narrow.
-func (d *detail) tabLabels(width int) row {
-	labels := make(row, len(tabNames))
+func (d *detail) tabLabels(width int) draw.Row {
+	labels := make(draw.Row, len(tabNames))
 	for i, name := range tabNames {
 		switch {
 		case i == d.tab:
-			labels[i] = title.of("[" + name + "]")
+			labels[i] = draw.Title.Of("[" + name + "]")
 		case width < 50:
-			labels[i] = faint.of(fmt.Sprintf(" %d ", i+1))
+			labels[i] = draw.Faint.Of(fmt.Sprintf(" %d ", i+1))
 		default:
-			labels[i] = faint.of(" " + name + " ")
+			labels[i] = draw.Faint.Of(" " + name + " ")
 		}
 	}
 	return labels
 }
 
-func (m *model) detailView(area rect) []row {
+func (m *model) detailView(area rect) []draw.Row {
 	d := &m.detail
-	var content []row
-	var note row
+	var content []draw.Row
+	var note draw.Row
 	if v := d.current(); v != nil && area.height > 0 {
-		v.resize(area, d.wrap)
+		v.Resize(area.width, area.height, d.wrap)
 		var more bool
-		content, more = v.view(m.detailFocused)
-		note = row{faint.of(" " + d.note(v, more) + " ")}
+		content, more = v.View(m.detailFocused)
+		note = draw.Row{draw.Faint.Of(" " + d.note(v, more) + " ")}
 	}
-	return box(d.tabLabels(area.width), note, content, area.width, area.height, m.detailFocused)
+	return draw.Box(d.tabLabels(area.width), note, content, area.width, area.height, m.detailFocused)
 }
 
-func (d *detail) note(v *viewer, more bool) string {
+func (d *detail) note(v *viewer.Viewer, more bool) string {
 	parts := []string{fmt.Sprintf("#%d", d.shown.ID)}
 	switch {
 	case v == d.jq.results:
 		parts = append(parts, "jq "+d.jq.expression)
 	case d.tab == payloadTab:
-		parts = append(parts, v.doc.Kind, report.Size(len(d.shown.Sent.Body)))
+		parts = append(parts, v.Doc().Kind(), report.Size(len(d.shown.Sent.Body)))
 	}
 	if more {
 		parts = append(parts, "↓ more")

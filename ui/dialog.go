@@ -9,12 +9,13 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
 // dialog takes the keys until it closes itself.
 type dialog interface {
 	onKey(*model, tea.KeyMsg) tea.Cmd
-	footer(width int) []row
+	footer(width int) []draw.Row
 }
 
 // prompt asks for a line of text. Any of its callbacks may be nil.
@@ -81,17 +82,17 @@ func (p *prompt) edit(msg tea.KeyMsg) bool {
 }
 
 // footer draws the field itself, so that its text passes the same exit as all other.
-func (p *prompt) footer(width int) []row {
+func (p *prompt) footer(width int) []draw.Row {
 	text, at := []rune(p.input.Value()), p.input.Position()
 	if p.masked {
 		text = slices.Repeat([]rune("•"), len(text))
 	}
-	label := row{title.of(p.label + ": ")}
+	label := draw.Row{draw.Title.Of(p.label + ": ")}
 	if len(text) == 0 {
-		return []row{append(label, accent.of("▏"), faint.of(p.example))}
+		return []draw.Row{append(label, draw.Accent.Of("▏"), draw.Faint.Of(p.example))}
 	}
-	from := max(0, at-max(1, width-label.width()-2))
-	return []row{append(label, plain.of(string(text[from:at])), accent.of("▏"), plain.of(string(text[at:min(len(text), at+width)])))}
+	from := max(0, at-max(1, width-label.Width()-2))
+	return []draw.Row{append(label, draw.Plain.Of(string(text[from:at])), draw.Accent.Of("▏"), draw.Plain.Of(string(text[at:min(len(text), at+width)])))}
 }
 
 // question asks for yes or no.
@@ -113,8 +114,8 @@ func (q *question) onKey(m *model, msg tea.KeyMsg) tea.Cmd {
 	return m.tell(report.Quiet, "left as it was")
 }
 
-func (q *question) footer(width int) []row {
-	return row{caution.of(q.text + " "), accent.of("y/n")}.wrap(width, 0, true)
+func (q *question) footer(width int) []draw.Row {
+	return draw.Row{draw.Caution.Of(q.text + " "), draw.Accent.Of("y/n")}.Wrap(width, 0, true)
 }
 
 // picker chooses from a list, which typing narrows.
@@ -163,15 +164,15 @@ func (p *picker) onKey(m *model, msg tea.KeyMsg) tea.Cmd {
 	return nil
 }
 
-func (p *picker) view(area rect) []row {
+func (p *picker) view(area rect) []draw.Row {
 	matching := p.matching()
-	var rows []row
+	var rows []draw.Row
 	for i := max(0, p.selected-area.height+3); i < len(matching) && len(rows) < area.height; i++ {
-		name := row{gap(2), plain.of(matching[i].name)}
+		name := draw.Row{draw.Gap(2), draw.Plain.Of(matching[i].name)}
 		if i == p.selected {
-			name = row{title.of("▸ "), strong.of(matching[i].name)}
+			name = draw.Row{draw.Title.Of("▸ "), draw.Strong.Of(matching[i].name)}
 		}
-		rows = append(rows, append(name, gap(max(2, 42-name.width())), faint.of(matching[i].note)))
+		rows = append(rows, append(name, draw.Gap(max(2, 42-name.Width())), draw.Faint.Of(matching[i].note)))
 	}
-	return box(row{title.of(" " + p.title + " ")}, nil, rows, area.width, area.height, true)
+	return draw.Box(draw.Row{draw.Title.Of(" " + p.title + " ")}, nil, rows, area.width, area.height, true)
 }

@@ -26,7 +26,7 @@ type draft struct {
 func (m *model) edit() tea.Cmd {
 	id := m.list.selected
 	return m.withTarget(func() tea.Cmd {
-		return m.try(func() (step, error) {
+		return m.backgroundOrFail(func() (resultMsg, error) {
 			r, err := m.listener.Peek(m.ctx, id)
 			return func() tea.Cmd { return m.openEditor(r) }, err
 		})
@@ -58,7 +58,7 @@ func (m *model) openEditor(r *record.Record) tea.Cmd {
 			err = hint.Add(fmt.Errorf("nothing was sent: the editor %s failed: %w", editor[0], editorErr), "set $VISUAL or $EDITOR")
 		}
 		// Bubble Tea restores the terminal without the mouse.
-		return step(func() tea.Cmd {
+		return resultMsg(func() tea.Cmd {
 			m.setAutoWrap(false)
 			return tea.Batch(tea.EnableMouseCellMotion, tea.ClearScreen, m.sendEdited(r, edited, err))
 		})

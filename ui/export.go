@@ -54,7 +54,7 @@ func (m *model) askFile(what, suggestion string, write writer) tea.Cmd {
 		if err != nil {
 			return nil, hint.Add(err, "give another name")
 		}
-		return background(func() step {
+		return background(func() resultMsg {
 			hasCredentials, err := write(file)
 			return m.exported("saved "+what+" to "+file.Name(), hasCredentials, errors.Join(err, file.Close()))
 		}), nil

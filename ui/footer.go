@@ -4,28 +4,30 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
-func (m *model) footer() []row {
-	var message []row
+func (m *model) footer() []draw.Row {
+	var message []draw.Row
 	if m.message.Text != "" {
-		message = firstRows(m.message, m.width, 4)
+		message = draw.FirstRows(m.message, m.width, 4)
 	}
 	if m.dialog != nil {
 		return append(message, m.dialog.footer(m.width)...)
 	}
 	hints := m.hints(m.width)
-	if len(message) == 1 && message[0].width()+2+min(hints.width(), 56) <= m.width {
-		return []row{spread(m.hints(m.width-message[0].width()-2), message[0], m.width)}
+	if len(message) == 1 && message[0].Width()+2+min(hints.Width(), 56) <= m.width {
+		return []draw.Row{draw.Spread(m.hints(m.width-message[0].Width()-2), message[0], m.width)}
 	}
 	if len(message) > 0 {
 		return message
 	}
-	return []row{hints}
+	return []draw.Row{hints}
 }
 
 // hints names the keys that matter most just now, as many as fit, and always help.
-func (m *model) hints(width int) row {
+func (m *model) hints(width int) draw.Row {
 	var hints []string
 	switch marked := len(m.list.marked); {
 	case m.page != nil:
@@ -42,14 +44,14 @@ func (m *model) hints(width int) row {
 	if m.page == nil && m.neverReached() > 0 && m.list.filter.Empty() {
 		hints = slices.Insert(hints, 0, "a resend missed")
 	}
-	if v := m.viewer(); v != nil && v.query != "" {
+	if v := m.viewer(); v != nil && v.Query() != "" {
 		hints = slices.Insert(hints, 0, "n/N next/previous")
 	}
-	var line row
-	help := row{accent.of("?"), faint.of(" help")}
+	var line draw.Row
+	help := draw.Row{draw.Accent.Of("?"), draw.Faint.Of(" help")}
 	for _, hint := range hints {
 		keys, what, _ := strings.Cut(hint, " ")
-		if next := slices.Concat(line, row{accent.of(keys), faint.of(" " + what), gap(2)}); next.width()+help.width() <= width {
+		if next := slices.Concat(line, draw.Row{draw.Accent.Of(keys), draw.Faint.Of(" " + what), draw.Gap(2)}); next.Width()+help.Width() <= width {
 			line = next
 		}
 	}

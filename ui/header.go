@@ -8,63 +8,64 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
-func (m *model) header() []row {
+func (m *model) header() []draw.Row {
 	port := fmt.Sprintf(":%d", m.listener.Addr().Port())
-	arrow := faint.of(" → ")
-	route := row{title.of("hookeye"), gap(2)}
+	arrow := draw.Faint.Of(" → ")
+	route := draw.Row{draw.Title.Of("hookeye"), draw.Gap(2)}
 	switch {
 	case m.status.PublicURL == "":
-		route = append(route, plain.of(m.listener.Addr().String()))
+		route = append(route, draw.Plain.Of(m.listener.Addr().String()))
 	case m.status.Tunnel == "":
-		route = append(route, strong.of(m.status.PublicURL), arrow, plain.of(port))
+		route = append(route, draw.Strong.Of(m.status.PublicURL), arrow, draw.Plain.Of(port))
 	default:
-		route = append(route, faint.of(m.status.PublicURL), arrow, plain.of(port))
+		route = append(route, draw.Faint.Of(m.status.PublicURL), arrow, draw.Plain.Of(port))
 	}
-	if route.width() > m.width {
-		route = row{plain.of(port), gap(1), strong.of(m.status.PublicURL)}
+	if route.Width() > m.width {
+		route = draw.Row{draw.Plain.Of(port), draw.Gap(1), draw.Strong.Of(m.status.PublicURL)}
 	}
-	var onward row
+	var onward draw.Row
 	switch to := strings.TrimPrefix(m.target.String(), "http://"); {
 	case !m.status.Forward.IsZero():
-		onward = row{arrow, plain.of(to)}
+		onward = draw.Row{arrow, draw.Plain.Of(to)}
 	case to != "":
-		onward = row{faint.of("  resend to " + to)}
+		onward = draw.Row{draw.Faint.Of("  resend to " + to)}
 	}
 	if n := m.status.OtherForwards; n > 0 {
-		onward = append(onward, faint.of(fmt.Sprintf("  +%d by provider", n)))
+		onward = append(onward, draw.Faint.Of(fmt.Sprintf("  +%d by provider", n)))
 	}
-	var rows []row
+	var rows []draw.Row
 	switch whole, counts := slices.Concat(route, onward), m.counts(); {
-	case whole.width()+2+counts.width() <= m.width:
-		rows = []row{spread(whole, counts, m.width)}
-	case whole.width() <= m.width:
-		rows = []row{whole, spread(nil, counts, m.width)}
+	case whole.Width()+2+counts.Width() <= m.width:
+		rows = []draw.Row{draw.Spread(whole, counts, m.width)}
+	case whole.Width() <= m.width:
+		rows = []draw.Row{whole, draw.Spread(nil, counts, m.width)}
 	default:
-		rows = []row{route, spread(onward, slices.Concat(row{gap(1)}, counts), m.width)}
+		rows = []draw.Row{route, draw.Spread(onward, slices.Concat(draw.Row{draw.Gap(1)}, counts), m.width)}
 	}
-	for _, banner := range slices.Compact([]string{m.status.StoreError, m.warning}) {
+	for _, banner := range []string{m.status.StoreError, m.warning.Text} {
 		if banner != "" {
-			rows = append(rows, firstRows(report.Line{Text: "! " + banner, Tone: report.Caution}, m.width, 3)...)
+			rows = append(rows, draw.FirstRows(report.Line{Text: "! " + banner, Tone: report.Caution}, m.width, 3)...)
 		}
 	}
 	return rows
 }
 
-func (m *model) counts() row {
-	var counts row
+func (m *model) counts() draw.Row {
+	var counts draw.Row
 	if m.status.Tunnel != "" {
-		counts = row{caution.of(m.status.Tunnel), faint.of(" · ")}
+		counts = draw.Row{draw.Caution.Of(m.status.Tunnel), draw.Faint.Of(" · ")}
 	}
-	counts = append(counts, plain.of(humanize.Comma(m.totals.Captured)+" captured"))
-	add := func(l look, count int64, what string) {
+	counts = append(counts, draw.Plain.Of(humanize.Comma(m.totals.Captured)+" captured"))
+	add := func(l draw.Style, count int64, what string) {
 		if count > 0 {
-			counts = append(counts, faint.of(" · "), l.of(humanize.Comma(count)+" "+what))
+			counts = append(counts, draw.Faint.Of(" · "), l.Of(humanize.Comma(count)+" "+what))
 		}
 	}
-	add(bad, m.totals.Failed, "failed")
-	add(caution, m.neverReached(), "never reached the app")
+	add(draw.Bad, m.totals.Failed, "failed")
+	add(draw.Caution, m.neverReached(), "never reached the app")
 	return counts
 }
 

@@ -6,26 +6,27 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
-const helpTitle = "Keys"
-
 func (m *model) toggleHelp() tea.Cmd {
-	if m.page != nil && m.page.title == helpTitle {
+	if m.page != nil && m.page.isHelp {
 		m.page = nil
 		return nil
 	}
-	m.openPage(helpTitle, nil, nil)
+	var keys []report.Line
 	for _, group := range bindingGroups() {
 		for _, b := range group.bindings {
-			m.page.prose = append(m.page.prose, report.Line{Label: b.label, Text: b.help})
+			keys = append(keys, report.Line{Label: b.label, Text: b.help})
 		}
 	}
+	m.openPage("Keys", keys, nil)
+	m.page.isHelp = true
 	return nil
 }
 
 // helpColumns lays the keys out so that all show at once, or returns nil if there is no room for that.
-func helpColumns(area rect) []row {
+func helpColumns(area rect) []draw.Row {
 	for _, brief := range []bool{false, true} {
 		groups := bindingGroups()
 		left, right := helpColumn(groups[:1], brief), helpColumn(groups[1:], brief)
@@ -33,40 +34,40 @@ func helpColumns(area rect) []row {
 		if leftWidth+widest(right) > area.width-2 || len(right) > area.height-2 {
 			continue
 		}
-		left = append(left, make([]row, len(right))...)
+		left = append(left, make([]draw.Row, len(right))...)
 		for i := range right {
-			right[i] = slices.Concat(left[i].fit(leftWidth), right[i])
+			right[i] = slices.Concat(left[i].Fit(leftWidth), right[i])
 		}
 		return right
 	}
 	return nil
 }
 
-func helpColumn(groups []bindingGroup, brief bool) []row {
+func helpColumn(groups []bindingGroup, brief bool) []draw.Row {
 	labelWidth := 0
 	for _, group := range groups {
 		for _, b := range group.bindings {
-			labelWidth = max(labelWidth, row{plain.of(b.label)}.width())
+			labelWidth = max(labelWidth, draw.Row{draw.Plain.Of(b.label)}.Width())
 		}
 	}
-	var rows []row
+	var rows []draw.Row
 	for _, group := range groups {
-		rows = append(rows, row{gap(1), strong.of(group.name)})
+		rows = append(rows, draw.Row{draw.Gap(1), draw.Strong.Of(group.name)})
 		for _, b := range group.bindings {
 			text := b.help
 			if brief {
 				text = b.brief
 			}
-			rows = append(rows, slices.Concat(row{gap(2)}, row{accent.of(b.label)}.fit(labelWidth), row{gap(2), plain.of(text)}))
+			rows = append(rows, slices.Concat(draw.Row{draw.Gap(2)}, draw.Row{draw.Accent.Of(b.label)}.Fit(labelWidth), draw.Row{draw.Gap(2), draw.Plain.Of(text)}))
 		}
 	}
 	return rows
 }
 
-func widest(rows []row) int {
+func widest(rows []draw.Row) int {
 	width := 0
 	for _, r := range rows {
-		width = max(width, r.width())
+		width = max(width, r.Width())
 	}
 	return width
 }

@@ -7,12 +7,13 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/viewer"
 )
 
 // jq is a live query on the payload. It stays in force as the selection moves.
 type jq struct {
 	expression string
-	results    *viewer
+	results    *viewer.Viewer
 	cancel     context.CancelFunc
 }
 
@@ -36,9 +37,9 @@ func (m *model) runJQ(expression string) tea.Cmd {
 	}
 	ctx, cancel := context.WithCancel(m.ctx)
 	q.cancel = cancel
-	doc, expression := m.detail.viewers[payloadTab].doc, q.expression
+	doc, expression := m.detail.viewers[payloadTab].Doc(), q.expression
 	m.tell(report.Quiet, "running; esc cancels")
-	return background(func() step {
+	return background(func() resultMsg {
 		results, err := doc.QueryDoc(ctx, expression)
 		// The key that opens the prompt is a dot, so people leave out the first one.
 		if err != nil && ctx.Err() == nil && !strings.HasPrefix(expression, ".") {
@@ -53,7 +54,7 @@ func (m *model) runJQ(expression string) tea.Cmd {
 			case err != nil:
 				return m.tell(report.Caution, "%v", err) // the last good result stays while the user types
 			}
-			q.results, m.message = newViewer(notes(results), results), report.Line{}
+			q.results, m.message = viewer.New(notes(results), results), report.Line{}
 			return nil
 		}
 	})

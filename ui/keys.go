@@ -57,7 +57,7 @@ func bindingGroups() []bindingGroup {
 		}},
 		{"Look", []binding{
 			{"/", "/", "filter, or search", "filter the list, or search in the detail", nil, nil, do((*model).filterOrSearch)},
-			{"n,N", "n N", "next, previous match", "next and previous match of a search", nil, aSearch, (*model).stepMatch},
+			{"n,N", "n N", "next, previous match", "next and previous match of a search", nil, aSearch, (*model).nextMatch},
 			{".", ".", "jq", "query the payload with jq", inPanes, somethingShown, do((*model).askJQ)},
 			{" ", "space", "fold", "fold or unfold the block at the cursor", inPanes, somethingShown, do((*model).fold)},
 			{"p", "p", "copy the path", "copy the jq path of the value under the cursor", inPanes, somethingShown, do((*model).copyPath)},
@@ -104,7 +104,7 @@ func somethingShown(m *model) string {
 }
 
 func aSearch(m *model) string {
-	if v := m.viewer(); v == nil || v.query == "" {
+	if v := m.viewer(); v == nil || v.Query() == "" {
 		return "there is no search: press / in the detail"
 	}
 	return ""

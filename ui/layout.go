@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
 const (
@@ -22,7 +24,7 @@ func (r rect) contains(x, y int) bool {
 
 // layout is where everything goes. A pane that is not drawn has no size.
 type layout struct {
-	header, footer     []row
+	header, footer     []draw.Row
 	body, list, detail rect
 }
 
@@ -56,7 +58,7 @@ func (m *model) layout() layout {
 
 func (m *model) View() string {
 	l := m.layout()
-	var body []row
+	var body []draw.Row
 	if picking, ok := m.dialog.(*picker); ok {
 		body = picking.view(l.body)
 	} else if m.page != nil {
@@ -72,7 +74,7 @@ func (m *model) View() string {
 	lines := make([]string, min(len(rows), m.height))
 	for i := range lines {
 		// A terminal that draws an emoji narrower than we count it would keep old cells at the end.
-		if lines[i] = rows[i].fit(m.width).String(); strings.ContainsFunc(lines[i], isEmojiPart) {
+		if lines[i] = rows[i].Fit(m.width).String(); strings.ContainsFunc(lines[i], isEmojiPart) {
 			lines[i] = ansi.EraseEntireLine + lines[i]
 		}
 	}

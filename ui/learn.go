@@ -51,7 +51,7 @@ func (m *model) suggestName(id int64) string {
 
 func (m *model) learn(id int64, secret providers.Secret, typed string) tea.Cmd {
 	m.say("searching for the scheme of #%d…", id)
-	return background(func() step {
+	return background(func() resultMsg {
 		table, err := m.listener.Learn(m.ctx, id, secret)
 		return func() tea.Cmd {
 			if err != nil {

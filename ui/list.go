@@ -137,7 +137,7 @@ func (m *model) loadList(anchor int64, jump bool) tea.Cmd {
 	}
 	ctx, cancel := context.WithCancel(m.ctx)
 	l.cancel, l.again = cancel, false
-	return background(func() step {
+	return background(func() resultMsg {
 		started := time.Now()
 		w, err := loadWindow(ctx, history, filter, anchor, reach)
 		took := time.Since(started)
@@ -156,7 +156,7 @@ func (m *model) loadList(anchor int64, jump bool) tea.Cmd {
 
 // restAfterScan keeps a slow filter from scanning without pause while requests arrive.
 func (m *model) restAfterScan(scan context.Context, took time.Duration) tea.Cmd {
-	return background(func() step {
+	return background(func() resultMsg {
 		time.Sleep(min(2*took, 3*time.Second))
 		return func() tea.Cmd {
 			l := &m.list

@@ -9,6 +9,7 @@ import (
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
 // visible returns the rows that a pane of this many lines shows, with the selection among them.
@@ -22,33 +23,33 @@ func (l *list) visible(height int) []store.Summary {
 	return l.rows[top:min(len(l.rows), top+height)]
 }
 
-func (m *model) listView(area rect) []row {
+func (m *model) listView(area rect) []draw.Row {
 	l := &m.list
-	heading := row{strong.of(" Requests ")}
+	heading := draw.Row{draw.Strong.Of(" Requests ")}
 	if !l.filter.Empty() {
-		heading = append(heading, accent.of("/"+strings.TrimSpace(l.filterText)+" "))
+		heading = append(heading, draw.Accent.Of("/"+strings.TrimSpace(l.filterText)+" "))
 	}
 	visible := l.visible(area.height - 2)
-	var note row
+	var note draw.Row
 	switch {
 	case l.searching:
-		note = row{caution.of(" searching… ")}
+		note = draw.Row{draw.Caution.Of(" searching… ")}
 	case len(visible) > 0 && l.follow:
-		note = row{faint.of(" following ")}
+		note = draw.Row{draw.Faint.Of(" following ")}
 	case len(visible) > 0 && (l.hasNewer || visible[0].ID != l.rows[0].ID):
-		note = row{faint.of(" ↑ newer: f follows ")}
+		note = draw.Row{draw.Faint.Of(" ↑ newer: f follows ")}
 	}
 	content := m.listRows(visible, area.width-2)
 	switch {
 	case m.totals.Captured == 0:
 		content = m.welcome(area.width - 4)
 	case len(l.rows) == 0 && !l.searching:
-		content = []row{{gap(2), faint.of("Nothing matches. esc clears the filter.")}}
+		content = []draw.Row{{draw.Gap(2), draw.Faint.Of("Nothing matches. esc clears the filter.")}}
 	}
-	return box(heading, note, content, area.width, area.height, !m.detailFocused)
+	return draw.Box(heading, note, content, area.width, area.height, !m.detailFocused)
 }
 
-func (m *model) welcome(width int) []row {
+func (m *model) welcome(width int) []draw.Row {
 	url := m.status.PublicURL
 	advice := "Give this URL to your provider, with any path."
 	if url == "" {
@@ -64,10 +65,10 @@ func (m *model) welcome(width int) []row {
 	for _, sentence := range m.elsewhere {
 		lines = append(lines, report.Line{}, report.Line{Text: "! " + sentence, Tone: report.Caution})
 	}
-	var rows []row
+	var rows []draw.Row
 	for _, line := range lines {
-		for _, wrapped := range proseRows(line, width) {
-			rows = append(rows, append(row{gap(2)}, wrapped...))
+		for _, wrapped := range draw.ProseRows(line, width) {
+			rows = append(rows, append(draw.Row{draw.Gap(2)}, wrapped...))
 		}
 	}
 	return rows
@@ -85,7 +86,7 @@ func verdictWord(s store.Summary) string {
 	return string(s.Status)
 }
 
-func (m *model) listRows(summaries []store.Summary, width int) []row {
+func (m *model) listRows(summaries []store.Summary, width int) []draw.Row {
 	idWidth, verdictWidth, providerWidth, eventWidth := 2, 5, 8, 0
 	for _, s := range summaries {
 		idWidth = max(idWidth, len(strconv.FormatInt(s.ID, 10)))
@@ -93,7 +94,7 @@ func (m *model) listRows(summaries []store.Summary, width int) []row {
 		providerWidth = max(providerWidth, min(len(s.Provider), 17))
 		eventWidth = max(eventWidth, len(s.Event)+len(s.Times()))
 	}
-	rows := make([]row, len(summaries))
+	rows := make([]draw.Row, len(summaries))
 	for i, s := range summaries {
 		cursor, marked := " ", " "
 		if s.ID == m.list.selected {
@@ -103,17 +104,17 @@ func (m *model) listRows(summaries []store.Summary, width int) []row {
 			marked = "*"
 		}
 		mark, tone := report.Mark(s.Status)
-		left := row{title.of(cursor), caution.of(marked), faint.of(fmt.Sprintf("%*d ", idWidth, s.ID))}
+		left := draw.Row{draw.Title.Of(cursor), draw.Caution.Of(marked), draw.Faint.Of(fmt.Sprintf("%*d ", idWidth, s.ID))}
 		if width >= 54 {
-			left = append(left, faint.of(clock(s.ReceivedAt)+" "))
+			left = append(left, draw.Faint.Of(clock(s.ReceivedAt)+" "))
 		}
-		left = append(left, toneLooks[tone].of(fmt.Sprintf("%s %-*s ", mark, verdictWidth, verdictWord(s))))
-		left = append(append(left, row{accent.of(s.Provider)}.fit(providerWidth)...), gap(1))
+		left = append(left, draw.ToneStyles[tone].Of(fmt.Sprintf("%s %-*s ", mark, verdictWidth, verdictWord(s))))
+		left = append(append(left, draw.Row{draw.Accent.Of(s.Provider)}.Fit(providerWidth)...), draw.Gap(1))
 		right := m.outcome(s)
-		rows[i] = spread(append(left, m.subject(s, eventWidth, width-left.width()-right.width())...), right, width)
+		rows[i] = draw.Spread(append(left, m.subject(s, eventWidth, width-left.Width()-right.Width())...), right, width)
 		if s.ID == m.list.selected && !m.detailFocused {
 			for j := range rows[i][1:] {
-				rows[i][j+1].look = chosen
+				rows[i][j+1].Style = draw.Selected
 			}
 		}
 	}
@@ -128,37 +129,37 @@ func clock(at time.Time) string {
 }
 
 // subject is the event, and the path too if there is room.
-func (m *model) subject(s store.Summary, eventWidth, room int) row {
+func (m *model) subject(s store.Summary, eventWidth, room int) draw.Row {
 	path := m.listener.MaskURL(s.Provider, s.Path)
-	subject := row{plain.of(s.Event)}
+	subject := draw.Row{draw.Plain.Of(s.Event)}
 	if s.Event == "" {
-		subject, path = row{plain.of(s.Method + " " + path)}, ""
+		subject, path = draw.Row{draw.Plain.Of(s.Method + " " + path)}, ""
 	}
-	var times row
+	var times draw.Row
 	if s.Times() != "" {
-		times = row{caution.of(" " + s.Times())}
+		times = draw.Row{draw.Caution.Of(" " + s.Times())}
 	}
-	if subject.width()+times.width() > room {
-		subject = subject.fit(room - times.width())
+	if subject.Width()+times.Width() > room {
+		subject = subject.Fit(room - times.Width())
 	}
 	const leastPathWidth = 10
 	if subject = append(subject, times...); path != "" && eventWidth+2+leastPathWidth <= room {
-		return append(subject.fit(eventWidth+2), faint.of(path))
+		return append(subject.Fit(eventWidth+2), draw.Faint.Of(path))
 	}
 	return subject
 }
 
-func (m *model) outcome(s store.Summary) row {
-	text, l := s.Outcome(), faint
+func (m *model) outcome(s store.Summary) draw.Row {
+	text, l := s.Outcome(), draw.Faint
 	switch {
 	case s.Unanswered() && !m.listener.Waiting(s.ID) && time.Since(s.ReceivedAt) > time.Second:
-		text, l = "lost", bad // an earlier run ended before the app answered
+		text, l = "lost", draw.Bad // an earlier run ended before the app answered
 	case s.Unanswered():
-		l = caution
+		l = draw.Caution
 	case s.AppAccepted:
-		l = good
+		l = draw.Good
 	case s.AppStatus != 0:
-		l = bad
+		l = draw.Bad
 	}
-	return row{l.of(fmt.Sprintf(" %-4s", text))}
+	return draw.Row{l.Of(fmt.Sprintf(" %-4s", text))}
 }

@@ -16,12 +16,12 @@ import (
 )
 
 // model is the whole screen. Only Update touches it: work in the background
-// hands back its result as a step.
+// hands back its result as a resultMsg.
 type model struct {
 	ctx      context.Context
 	listener *listen.Listener
 	terminal io.Writer
-	news     *news
+	incoming *noticeQueue
 	changed  <-chan struct{}
 	sending  sync.WaitGroup
 
@@ -39,8 +39,8 @@ type model struct {
 	page   *page
 	dialog dialog
 
-	message report.Line // the result of the last action, until the next key
-	warning string      // the listener's last warning, until it is dismissed
+	message report.Line   // the result of the last action, until the next key
+	warning listen.Notice // the listener's last warning, until it is dismissed
 	notices []report.Line
 	// stopBatch cancels the resending of several requests. It is nil when there is none.
 	stopBatch context.CancelFunc
@@ -48,8 +48,8 @@ type model struct {
 	draft draft
 }
 
-// step is a message that carries its own handling.
-type step func() tea.Cmd
+// resultMsg is the outcome of background work: a function that Update calls to apply it.
+type resultMsg func() tea.Cmd
 
 // How often other processes' writes to the history are looked for.
 const otherWritersInterval = time.Second
@@ -57,10 +57,10 @@ const otherWritersInterval = time.Second
 func newModel(ctx context.Context, listener *listen.Listener, terminal io.Writer) *model {
 	return &model{
 		ctx: ctx, listener: listener, terminal: terminal, width: 80, height: 24,
-		news:    &news{wake: make(chan struct{}, 1)},
-		changed: listener.History.Watch(ctx, otherWritersInterval),
-		list:    list{follow: true, marked: map[int64]bool{}},
-		detail:  detail{wrap: true},
+		incoming: &noticeQueue{wake: make(chan struct{}, 1)},
+		changed:  listener.History.Watch(ctx, otherWritersInterval),
+		list:     list{follow: true, marked: map[int64]bool{}},
+		detail:   detail{wrap: true},
 
 		elsewhere: listener.RequestsElsewhere(ctx),
 	}
@@ -83,7 +83,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		cmd = m.onKeys(msg)
 	case tea.MouseMsg:
 		cmd = m.onMouse(msg)
-	case step:
+	case resultMsg:
 		cmd = msg()
 	}
 	return m, tea.Batch(cmd, m.syncDetail())
@@ -91,11 +91,11 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 
 // awaitChange gathers everything that happens during the pause into one refresh.
 func (m *model) awaitChange(pause time.Duration) tea.Cmd {
-	return background(func() step {
+	return background(func() resultMsg {
 		time.Sleep(pause)
 		select {
 		case <-m.changed:
-		case <-m.news.wake:
+		case <-m.incoming.wake:
 		case <-m.ctx.Done():
 			return func() tea.Cmd { return nil }
 		}
@@ -112,19 +112,18 @@ func (m *model) awaitChange(pause time.Duration) tea.Cmd {
 }
 
 func (m *model) refresh() tea.Cmd {
-	for _, notice := range m.news.take() {
+	for _, notice := range m.incoming.take() {
 		line := report.Line{Label: time.Now().Format(time.TimeOnly), Text: notice.Text}
 		if notice.Warning {
-			m.warning, line.Tone = notice.Text, report.Caution
+			m.warning, line.Tone = notice, report.Caution
 		} else if m.message.Tone != report.Bad && m.message.Tone != report.Caution {
 			m.say("%s", notice.Text)
 		}
 		m.notices = append(m.notices[max(0, len(m.notices)-maxNotices):], line)
 	}
-	previous := m.status
 	m.status, m.target = m.listener.Status(), m.listener.Target("")
-	if previous.StoreError != "" && m.warning == previous.StoreError {
-		m.warning = "" // it has a banner of its own, which goes when it is over
+	if m.warning.StoreFailed {
+		m.warning = listen.Notice{} // it has a banner of its own, which goes when it is over
 	}
 	totals, err := m.listener.History.Totals(m.ctx)
 	if err != nil {

@@ -5,14 +5,16 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/viewer"
 )
 
 // viewer returns the text that the moving keys act on, or nil if that is the list.
-func (m *model) viewer() *viewer {
+func (m *model) viewer() *viewer.Viewer {
 	switch {
 	case m.page != nil:
-		return m.page.viewer
+		return m.page.Viewer
 	case m.detailFocused:
 		return m.detail.current()
 	}
@@ -30,10 +32,10 @@ func (m *model) moveByLine(key string) tea.Cmd {
 	switch v := m.viewer(); {
 	case v == nil:
 		return m.moveList(direction(key))
-	case v.doc.Len() == 0 || m.page != nil:
-		v.scroll(direction(key))
+	case v.Doc().Len() == 0 || m.page != nil:
+		v.Scroll(direction(key))
 	default:
-		v.move(direction(key))
+		v.Move(direction(key))
 	}
 	return nil
 }
@@ -43,7 +45,7 @@ func (m *model) moveByPage(key string) tea.Cmd {
 	if v == nil {
 		return m.moveList(direction(key) * max(1, m.layout().list.height-3))
 	}
-	v.scroll(direction(key) * max(1, v.height-1))
+	v.Scroll(direction(key) * max(1, v.Height()-1))
 	return nil
 }
 
@@ -54,9 +56,9 @@ func (m *model) moveToEnd(key string) tea.Cmd {
 	case v == nil:
 		return m.jumpList(oldest)
 	case top:
-		v.moveTo(position{})
+		v.MoveToStart()
 	default:
-		v.moveTo(v.end())
+		v.MoveToEnd()
 	}
 	return nil
 }
@@ -66,7 +68,7 @@ func (m *model) focus(key string) tea.Cmd {
 	return nil
 }
 
-// setFocus stops following when the user goes into a request, or it would be snatched away.
+// setFocus stops following when the user goes into a request, or the next arrival would replace it.
 func (m *model) setFocus(onDetail bool) {
 	m.detailFocused, m.list.follow = onDetail, m.list.follow && !onDetail
 }
@@ -90,12 +92,12 @@ func (m *model) filterOrSearch() tea.Cmd {
 	return m.askFilter()
 }
 
-func (m *model) stepMatch(key string) tea.Cmd {
+func (m *model) nextMatch(key string) tea.Cmd {
 	return m.toMatch(m.viewer(), direction(key))
 }
 
 func (m *model) fold() tea.Cmd {
-	if m.setFocus(true); !m.detail.current().toggleFold() {
+	if m.setFocus(true); !m.detail.current().ToggleFold() {
 		return m.tell(report.Caution, "there is nothing to fold here")
 	}
 	return nil
@@ -113,7 +115,7 @@ func (m *model) back() tea.Cmd {
 	switch v := m.viewer(); {
 	case m.stopBatch != nil:
 		m.stopBatch()
-	case v != nil && v.query != "":
+	case v != nil && v.Query() != "":
 		return m.search(v, "")
 	case m.page != nil:
 		m.page = nil
@@ -126,7 +128,7 @@ func (m *model) back() tea.Cmd {
 	case !m.list.filter.Empty():
 		return m.setFilter("")
 	default:
-		m.warning = ""
+		m.warning = listen.Notice{}
 	}
 	return nil
 }
@@ -142,7 +144,7 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 	click := msg.Button == tea.MouseButtonLeft
 	switch v := m.detail.current(); {
 	case m.page != nil:
-		m.page.scroll(wheel * wheelRows)
+		m.page.Scroll(wheel * wheelRows)
 	case l.list.contains(msg.X, msg.Y) && wheel != 0:
 		return m.moveList(wheel)
 	case l.list.contains(msg.X, msg.Y) && click:
@@ -153,11 +155,11 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 	case !l.detail.contains(msg.X, msg.Y) || v == nil:
 	case wheel != 0:
 		m.list.follow = false
-		v.scroll(wheel * wheelRows)
+		v.Scroll(wheel * wheelRows)
 	case click && msg.Y == l.detail.y:
 		m.clickTab(msg.X-l.detail.x-2, l.detail.width)
 	case click:
-		v.moveTo(v.walk(v.top, min(msg.Y-l.detail.y-1, v.height-1)))
+		v.MoveToRow(msg.Y - l.detail.y - 1)
 		m.setFocus(true)
 	}
 	return nil
@@ -165,7 +167,7 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 
 func (m *model) clickTab(x, width int) {
 	for tab, label := range m.detail.tabLabels(width) {
-		if x -= len(label.text); x < 0 {
+		if x -= len(label.Text); x < 0 {
 			m.detail.tab = tab
 			return
 		}

@@ -6,34 +6,38 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
+	"github.com/hookeye/hookeye/ui/internal/viewer"
 )
 
 // page is a text that covers both panes: help, a diff, the result of a check.
 type page struct {
-	title string
-	*viewer
+	title  string
+	isHelp bool
+	*viewer.Viewer
 }
 
 func (m *model) openPage(title string, prose []report.Line, doc *payload.Doc) tea.Cmd {
-	m.page, m.message = &page{title, newViewer(prose, doc)}, report.Line{}
+	m.page, m.message = &page{title: title, Viewer: viewer.New(prose, doc)}, report.Line{}
 	return nil
 }
 
-func (p *page) view(area rect) []row {
-	p.resize(area, true)
-	content, more := p.viewer.view(false)
-	if p.title == helpTitle && p.query == "" {
+func (p *page) view(area rect) []draw.Row {
+	p.Resize(area.width, area.height, true)
+	content, more := p.Viewer.View(false)
+	if p.isHelp && p.Query() == "" {
 		if columns := helpColumns(area); columns != nil {
 			content, more = columns, false
 		}
 	}
-	var note row
+	var note draw.Row
 	if more {
-		note = row{faint.of(" ↓ more ")}
+		note = draw.Row{draw.Faint.Of(" ↓ more ")}
 	}
-	return box(row{title.of(" " + p.title + " ")}, note, content, area.width, area.height, true)
+	return draw.Box(draw.Row{draw.Title.Of(" " + p.title + " ")}, note, content, area.width, area.height, true)
 }
 
 func (m *model) showNotices() tea.Cmd {
@@ -42,7 +46,7 @@ func (m *model) showNotices() tea.Cmd {
 	}
 	newestFirst := slices.Clone(m.notices)
 	slices.Reverse(newestFirst)
-	m.warning = ""
+	m.warning = listen.Notice{}
 	return m.openPage("Notices", newestFirst, nil)
 }
 
@@ -57,7 +61,7 @@ func (m *model) diff() tea.Cmd {
 	clear(m.list.marked)
 	reveal := m.detail.reveal
 	m.say("comparing…")
-	return m.try(func() (step, error) {
+	return m.backgroundOrFail(func() (resultMsg, error) {
 		text, err := m.listener.Diff(m.ctx, ids[0], ids[1], reveal)
 		return func() tea.Cmd {
 			return m.openPage(fmt.Sprintf("Diff #%d → #%d", ids[0], ids[1]), nil, payload.Text([]byte(text), payload.Patch))
@@ -69,7 +73,7 @@ func (m *model) check() tea.Cmd {
 	id := m.list.selected
 	return m.withTarget(func() tea.Cmd {
 		m.say("checking the app with variants of #%d…", id)
-		return m.try(func() (step, error) {
+		return m.backgroundOrFail(func() (resultMsg, error) {
 			result, err := m.listener.Check(m.ctx, id)
 			return func() tea.Cmd {
 				return m.openPage(fmt.Sprintf("Check of the app with #%d", id), report.Check(result), nil)

@@ -27,7 +27,7 @@ func (m *model) resendChosen(how project.Resend) tea.Cmd {
 
 func (m *model) resend(id int64, how project.Resend) tea.Cmd {
 	m.say("resending #%d…", id)
-	return m.sendBehind(func() step {
+	return m.backgroundAndWait(func() resultMsg {
 		r, err := m.listener.Resend(m.ctx, id, how)
 		return func() tea.Cmd { return m.tellAttempt(fmt.Sprintf("resent #%d", id), r, err) }
 	})
@@ -57,7 +57,7 @@ func (m *model) resendAll() tea.Cmd {
 	if !filtered {
 		matching = filter.All(filter.AppMissed)
 	}
-	return background(func() step {
+	return background(func() resultMsg {
 		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: matching})
 		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, project.Resend{}) }) }
 		return func() tea.Cmd {
@@ -84,7 +84,7 @@ func (m *model) startBatch(ids []int64, how project.Resend) tea.Cmd {
 	ctx, stop := context.WithCancel(m.ctx)
 	m.stopBatch = stop
 	progress := make(chan int, len(ids))
-	return tea.Batch(m.showProgress(progress, 0, len(ids)), m.sendBehind(func() step {
+	return tea.Batch(m.showProgress(progress, 0, len(ids)), m.backgroundAndWait(func() resultMsg {
 		defer close(progress)
 		answered, refused := 0, 0
 		err := m.listener.ResendAll(ctx, ids, how, func(r *record.Record) error {
@@ -108,7 +108,7 @@ func (m *model) showProgress(progress <-chan int, done, total int) tea.Cmd {
 		return nil // its end has been reported already
 	}
 	m.say("resending %d/%d… esc stops", min(done+1, total), total)
-	return background(func() step {
+	return background(func() resultMsg {
 		done, more := <-progress
 		return func() tea.Cmd {
 			if !more {

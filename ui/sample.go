@@ -31,7 +31,7 @@ func (m *model) pickSample() tea.Cmd {
 
 func (m *model) sendSample(provider, event string) tea.Cmd {
 	m.say("sending %s %s…", provider, event)
-	return m.sendBehind(func() step {
+	return m.backgroundAndWait(func() resultMsg {
 		r, err := m.listener.SendSample(m.ctx, provider, event)
 		return func() tea.Cmd {
 			if err != nil && !m.listener.Config().HasSecret(provider) {

@@ -64,9 +64,9 @@ func (m *model) adoptSecret(secret providers.Secret) tea.Cmd {
 	m.say("verifying the history again…")
 	m.dialog = &question{text: "Save it for this project?", offer: true, onYes: func() tea.Cmd {
 		c := m.listener.Config()
-		return m.finish(func() error { return c.SaveSecret(secret) }, "saved in "+c.Places.SavedSecrets)
+		return m.backgroundAndReport(func() error { return c.SaveSecret(secret) }, "saved in "+c.Places.SavedSecrets)
 	}}
-	return m.try(func() (step, error) {
+	return m.backgroundOrFail(func() (resultMsg, error) {
 		passed, err := m.listener.Rejudge(m.ctx)
 		return func() tea.Cmd { return m.say("secret set for %s; %s", secret.Name, listen.NowPassing(passed)) }, err
 	})

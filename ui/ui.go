@@ -31,7 +31,7 @@ func Run(ctx context.Context, listener *listen.Listener) error {
 
 	m.setAutoWrap(false)
 	defer m.setAutoWrap(true)
-	listener.Start(m.news)
+	listener.Start(m.incoming)
 	return show(ctx, m)
 }
 
@@ -50,14 +50,14 @@ const (
 	maxNoticeSize = 2 << 10
 )
 
-// news collects what the listener reports until the screen comes for it.
-type news struct {
+// noticeQueue collects what the listener reports until the next refresh.
+type noticeQueue struct {
 	wake    chan struct{}
 	mu      sync.Mutex
 	notices []listen.Notice
 }
 
-func (n *news) Notice(notice listen.Notice) {
+func (n *noticeQueue) Notice(notice listen.Notice) {
 	notice.Text = safe.Shorten(notice.Text, maxNoticeSize)
 	n.mu.Lock()
 	if last := len(n.notices) - 1; last < 0 || n.notices[last] != notice {
@@ -67,18 +67,19 @@ func (n *news) Notice(notice listen.Notice) {
 	n.signal()
 }
 
-// The history announces its own changes. These follow them, for the count of what the app still owes.
-func (n *news) Answered(*record.Record)            { n.signal() }
-func (n *news) AnsweredLate(int64, record.Attempt) { n.signal() }
+// The history announces its own changes. These signals come after those, and update the count of
+// requests that wait for the app.
+func (n *noticeQueue) Answered(*record.Record)            { n.signal() }
+func (n *noticeQueue) AnsweredLate(int64, record.Attempt) { n.signal() }
 
-func (n *news) signal() {
+func (n *noticeQueue) signal() {
 	select {
 	case n.wake <- struct{}{}:
 	default:
 	}
 }
 
-func (n *news) take() []listen.Notice {
+func (n *noticeQueue) take() []listen.Notice {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	taken := n.notices

@@ -37,11 +37,11 @@ func TestAllHelpFitsTheSmallestUsualScreen(t *testing.T) {
 // buggy panics in the work behind its first frame.
 type buggy struct{ *model }
 
-func (b buggy) Init() tea.Cmd { return b.sendBehind(func() step { panic("a bug") }) }
+func (b buggy) Init() tea.Cmd { return b.backgroundAndWait(func() resultMsg { panic("a bug") }) }
 func (b buggy) View() string  { return "" }
 
 func (b buggy) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	if next, ok := msg.(step); ok {
+	if next, ok := msg.(resultMsg); ok {
 		return b, next()
 	}
 	return b, nil

@@ -89,7 +89,7 @@ func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) er
 		}
 	}
 	doc := a.project.Payload(d.Sent, reveal)
-	a.printLines([]report.Line{{}, {Label: "Payload", Text: doc.Kind + ", " + report.Size(len(d.Sent.Body))}})
+	a.printLines([]report.Line{{}, {Label: "Payload", Text: doc.Kind() + ", " + report.Size(len(d.Sent.Body))}})
 	for _, note := range doc.Notes {
 		a.printf("%s", note)
 	}

@@ -5,11 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/glob"
 )
 
 // answerTable is an [[answer]] as written.
@@ -28,7 +28,7 @@ type Answer struct {
 	capture.Response
 	Delay time.Duration
 
-	path, provider, event *regexp.Regexp
+	path, provider, event *glob.Pattern
 }
 
 // AnswerFor returns the first custom answer that matches, or nil.
@@ -42,9 +42,13 @@ func (c *Config) AnswerFor(path, provider, event string) *Answer {
 }
 
 func (c *Config) readAnswer(t answerTable) (a Answer, err error) {
-	a = Answer{
-		Response: capture.Response{Status: cmp.Or(t.Status, http.StatusOK), Body: []byte(t.Body)},
-		path:     wildcard(t.Path), provider: wildcard(t.Provider), event: wildcard(t.Event),
+	a.Response = capture.Response{Status: cmp.Or(t.Status, http.StatusOK), Body: []byte(t.Body)}
+	var pathErr, providerErr, eventErr error
+	a.path, pathErr = wildcard(t.Path)
+	a.provider, providerErr = wildcard(t.Provider)
+	a.event, eventErr = wildcard(t.Event)
+	if err := cmp.Or(pathErr, providerErr, eventErr); err != nil {
+		return a, err
 	}
 	switch {
 	case t.Path == "" && t.Provider == "":
@@ -74,8 +78,7 @@ func (c *Config) readAnswer(t answerTable) (a Answer, err error) {
 	return a, err
 }
 
-// wildcard matches text in which * stands for anything. Empty text matches all.
-func wildcard(text string) *regexp.Regexp {
-	quoted := regexp.QuoteMeta(strings.TrimSuffix(cmp.Or(text, "*"), "/"))
-	return regexp.MustCompile(`(?is)^` + strings.ReplaceAll(quoted, `\*`, ".*") + `/?$`)
+// wildcard compiles a pattern. Empty text matches all.
+func wildcard(text string) (*glob.Pattern, error) {
+	return glob.CompileFold(cmp.Or(text, "*"))
 }

@@ -41,7 +41,7 @@ func (c *Config) readDotEnv() environment {
 	hashed := map[string]bool{}
 	for i, line := range lines {
 		if match := assignment.FindStringSubmatch(line); match != nil && !strings.HasPrefix(match[2], "'") {
-			value, _, _ := strings.Cut(match[2]+" ", " # ") // a comment, beyond doubt
+			value, _, _ := strings.Cut(match[2]+" ", " # ") // every reader takes this for a comment
 			hashed[match[1]] = !strings.HasPrefix(value, `"`) && strings.Contains(value, "#")
 			// Only ${NAME} is a reference. A bare $ is part of the secret.
 			lines[i] = bareDollar.ReplaceAllStringFunc(line, func(dollar string) string {
@@ -55,7 +55,7 @@ func (c *Config) readDotEnv() environment {
 	if parsed, ok := parseDotEnv(lines); ok {
 		values = parsed
 	} else {
-		c.salvage(path, lines, values)
+		c.readEachStatement(path, lines, values)
 	}
 	env.lookup = func(name string) string {
 		if hashed[name] {
@@ -81,8 +81,8 @@ func parseDotEnv(lines []string) (values map[string]string, ok bool) {
 	return values, err == nil
 }
 
-// salvage reads a statement at a time. One runs on past its line only inside a PEM.
-func (c *Config) salvage(path string, lines []string, values map[string]string) {
+// readEachStatement reads a statement at a time. One runs on past its line only inside a PEM.
+func (c *Config) readEachStatement(path string, lines []string, values map[string]string) {
 	firstBad := 0
 	for i := 0; i < len(lines); i++ {
 		end := i

@@ -4,15 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-	"github.com/pelletier/go-toml/v2/unstable"
-
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/textfile"
+	"github.com/hookeye/hookeye/internal/tomlerr"
 )
 
 // file is one hookeye.toml.
@@ -25,7 +22,7 @@ type file struct {
 	Providers []map[string]any `toml:"provider"`
 
 	name, text string
-	// found is set for a file that was merely lying in the project.
+	// found is set for a file that was found in the project, and not named by the user.
 	found bool
 	// untrusted is set for such a file until the user trusts it.
 	untrusted bool
@@ -83,48 +80,34 @@ func readFile(path string) (*file, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	f.text = textfile.UnixLines(f.text)
-	if err := toml.NewDecoder(strings.NewReader(f.text)).DisallowUnknownFields().Decode(f); err != nil {
-		return nil, f.locate(err)
+	unknown, err := tomlerr.Decode(f.text, f)
+	if failure, ok := errors.AsType[*tomlerr.Error](err); ok {
+		return nil, f.describeError(failure)
 	}
-	return f, nil
+	if len(unknown) > 0 {
+		return nil, f.describeUnknown(unknown[0])
+	}
+	return f, err
 }
 
-var wrongType = regexp.MustCompile(`cannot (?:decode|store) (?:TOML |an? )?([a-z ]+?) (?:into|in) .*?(\S+)$`)
+func (f *file) describeUnknown(unknown tomlerr.UnknownKey) error {
+	key, table := unknown.Path, ""
+	if len(key) > 1 && key[0] == "answer" {
+		table, key = "answer", key[1:]
+	}
+	return fmt.Errorf("%s:%d: unknown key %q; choose from %s", f.name, unknown.Line, key[0], validKeys[table])
+}
 
-// locate names the line of a TOML error, and never quotes it: it may hold a secret.
-func (f *file) locate(err error) error {
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		line, _ := unknown.Errors[0].Position()
-		key, table := unknown.Errors[0].Key(), ""
-		if len(key) > 1 && key[0] == "answer" {
-			table, key = "answer", key[1:]
-		}
-		return fmt.Errorf("%s:%d: unknown key %q; choose from %s", f.name, line, key[0], validKeys[table])
-	}
-	problem := strings.TrimPrefix(err.Error(), "toml: ")
-	line := 1
-	if located, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ = located.Position()
-	} else if parsing, ok := errors.AsType[*unstable.ParserError](err); ok && len(parsing.Key) > 0 {
-		line = f.lineOf(parsing.Key[len(parsing.Key)-1], 0)
-	}
+func (f *file) describeError(e *tomlerr.Error) error {
+	problem := e.Problem
 	advice := `text goes in straight double quotes, and a name with a dot too, as in "scalexpert.auth" = "..."`
-	if lines := strings.Split(f.text, "\n"); line <= len(lines) && strings.ContainsAny(lines[line-1], "\u00a0\u200b“”‘’") {
+	switch lines := strings.Split(f.text, "\n"); {
+	case e.Line <= len(lines) && strings.ContainsAny(lines[e.Line-1], "\u00a0\u200b“”‘’"):
 		problem = "the line has a curly quote or an invisible space, as pasting from a page leaves them"
+	case e.TOMLType != "":
+		problem, advice = "a TOML "+e.TOMLType+" does not belong here", "the keys are "+validKeys[""]
 	}
-	if match := wrongType.FindStringSubmatch(problem); match != nil {
-		problem, advice = "a TOML "+match[1]+" does not belong here", "the keys are "+validKeys[""]
-	}
-	return hint.New(fmt.Sprintf("%s:%d: %s", f.name, line, problem), advice)
-}
-
-// lineOf returns the line on which a key is set, or a table opens, for the nth time.
-func (f *file) lineOf(key string, nth int) int {
-	starts := regexp.MustCompile(`(?m)^[ \t]*(\[+[ \t]*)?["']?`+regexp.QuoteMeta(key)+`["']?[ \t]*[=\].]`).FindAllStringIndex(f.text, -1)
-	if nth >= len(starts) {
-		return 1
-	}
-	return strings.Count(f.text[:starts[nth][0]], "\n") + 1
+	return hint.New(fmt.Sprintf("%s:%d: %s", f.name, e.Line, problem), advice)
 }
 
 func (c *Config) applyFile(f *file) error {
@@ -134,7 +117,7 @@ func (c *Config) applyFile(f *file) error {
 		f.Tunnel, f.TunnelArgs = "", nil
 	}
 	if key, err := c.apply(f.Settings); err != nil {
-		return fmt.Errorf("%s:%d: %s: %w", f.name, f.lineOf(key, 0), key, err)
+		return fmt.Errorf("%s:%d: %s: %w", f.name, tomlerr.KeyLine(f.text, key, 0), key, err)
 	}
 	if f.untrusted {
 		c.noteSettings(f)
@@ -143,7 +126,7 @@ func (c *Config) applyFile(f *file) error {
 	for i, table := range f.Answers {
 		var err error
 		if answers[i], err = c.readAnswer(table); err != nil {
-			return fmt.Errorf("%s:%d: %w", f.name, f.lineOf("answer", i), err)
+			return fmt.Errorf("%s:%d: %w", f.name, tomlerr.KeyLine(f.text, "answer", i), err)
 		}
 	}
 	c.Answers = slices.Concat(answers, c.Answers) // a later file wins

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/tomlerr"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -157,7 +158,7 @@ func (c *Config) addFileSecrets(f *file, prefix string, table map[string]any) er
 		}
 		for _, value := range values {
 			if err := c.addFileSecret(f, prefix+key, value); err != nil {
-				return fmt.Errorf("%s:%d: %s: %w", f.name, f.lineOf(key, 0), prefix+key, err)
+				return fmt.Errorf("%s:%d: %s: %w", f.name, tomlerr.KeyLine(f.text, key, 0), prefix+key, err)
 			}
 		}
 	}

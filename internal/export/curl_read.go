@@ -245,3 +245,10 @@ func (c *curlCommand) setMultipart() {
 	_ = parts.Close()
 	c.Body, c.Headers = body.Bytes(), c.Headers.With("Content-Type", parts.FormDataContentType())
 }
+
+func unescapeOrKeep(text string) string {
+	if plain, err := url.QueryUnescape(text); err == nil {
+		return plain
+	}
+	return text
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/message"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/safe"
 )
@@ -91,10 +92,9 @@ func writeHAREntry(r *record.Record, _ Options) ([]byte, error) {
 	if entry.Request.URL != r.URL {
 		entry.Request.URLBase64 = []byte(r.URL)
 	}
-	for pair := range strings.SplitSeq(r.RawQuery(), "&") {
-		if name, value, _ := strings.Cut(pair, "="); pair != "" {
-			entry.Request.QueryString = append(entry.Request.QueryString, harPair{Name: unescapeOrKeep(name), Value: unescapeOrKeep(value)})
-		}
+	query, _ := message.ParseForm([]byte(r.RawQuery())) // with too many fields it is left out; the URL has them
+	for _, field := range query {
+		entry.Request.QueryString = append(entry.Request.QueryString, harPair{Name: field.Name, Value: field.Value})
 	}
 	if len(r.Body) > 0 {
 		content := toHARContent(r.Headers, r.Body)
@@ -118,13 +118,6 @@ func asURI(raw string) string {
 		}
 	}
 	return out.String()
-}
-
-func unescapeOrKeep(text string) string {
-	if plain, err := url.QueryUnescape(text); err == nil {
-		return plain
-	}
-	return text
 }
 
 func toHARMessage(headers capture.Headers, body []byte) harMessage {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"mvdan.cc/sh/v3/expand"
 	"mvdan.cc/sh/v3/syntax"
 
 	"github.com/hookeye/hookeye/capture"
@@ -140,7 +141,7 @@ var (
 )
 
 // evaluate removes the quoting from a word. A variable stays as it is written,
-// since documentation uses them as placeholders.
+// since documentation uses them as placeholders, so expand.Literal does not fit.
 func evaluate(parts []syntax.WordPart, quoted bool) (string, error) {
 	var out strings.Builder
 	for _, part := range parts {
@@ -194,21 +195,16 @@ func evaluatePrint(statement *syntax.Stmt) (string, error) {
 
 var escapeC = regexp.MustCompile(`\\([0-7]{1,3}|x[0-9a-fA-F]{1,2}|u[0-9a-fA-F]{1,4}|U[0-9a-fA-F]{1,8}|[abeEfnrtv\\'"?])`)
 
-// unescapeC undoes the escapes of $'...' and printf. Unlike a shell it keeps a NUL.
+// unescapeC undoes the escapes of $'...' and printf. Unlike a shell it keeps a
+// NUL. expand.Format gets one escape at a time, since it would stop at \c and
+// take an 8 or a 9 for part of an octal number.
 func unescapeC(text string) string {
+	var config expand.Config
 	return escapeC.ReplaceAllStringFunc(text, func(escape string) string {
-		kind := escape[1]
-		if i := strings.IndexByte(`abeEfnrtv\'"?`, kind); i >= 0 {
-			return "\a\b\x1b\x1b\f\n\r\t\v\\'\"?"[i : i+1]
+		if code, err := strconv.ParseUint(escape[1:], 8, 16); err == nil {
+			return string([]byte{byte(code)}) // past \377 a shell wraps, and expand does not
 		}
-		digits, base := escape[2:], 16
-		if kind <= '7' {
-			digits, base = escape[1:], 8
-		}
-		code, _ := strconv.ParseUint(digits, base, 32)
-		if kind == 'u' || kind == 'U' {
-			return string(rune(code))
-		}
-		return string([]byte{byte(code)})
+		plain, _, _ := expand.Format(&config, escape, nil) // only a % can make it fail
+		return plain
 	})
 }

@@ -92,7 +92,8 @@ func (s *wordSearch) scanDecoded(ctx context.Context, headers capture.Headers, b
 }
 
 // unescape undoes %XX, +, \uXXXX and \/ wherever they occur. It need not know
-// the format, since the text as sent is searched too.
+// the format, since the text as sent is searched too. Unlike the one in mask,
+// it undoes one level and keeps whitespace, so that only what a person would read matches.
 func unescape(text []byte) []byte {
 	out := make([]byte, 0, len(text))
 	for len(text) > 0 {

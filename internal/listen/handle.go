@@ -96,7 +96,7 @@ func (l *Listener) store(entry store.Entry) bool {
 	case err != nil:
 		problem := "requests are not being stored: " + err.Error()
 		l.storeError.Store(&problem)
-		l.warn("%s", problem)
+		l.observer.Notice(Notice{Text: problem, Warning: true, StoreFailed: true})
 	case previous != nil && l.storeError.CompareAndSwap(previous, nil):
 		l.inform("requests are being stored again")
 	}

@@ -26,6 +26,8 @@ import (
 type Notice struct {
 	Text    string
 	Warning bool
+	// StoreFailed marks the warning that Status.StoreError repeats for as long as it holds.
+	StoreFailed bool
 }
 
 // Observer is told what a listener does. Its methods are called from the

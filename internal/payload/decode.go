@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/mask"
@@ -26,15 +25,14 @@ func Decode(headers capture.Headers, body []byte) *Doc {
 // DecodeMasked is Decode with secrets hidden in every value, after its last decoding.
 func DecodeMasked(headers capture.Headers, body []byte, secrets *mask.Masker) *Doc {
 	if len(body) == 0 {
-		return &Doc{Kind: "empty"}
+		return &Doc{Format: FormatEmpty}
 	}
 	b := message.ParseBody(headers, body, message.MaxShown)
 	d := (&decoder{secrets: secrets, xmlBudget: maxEmbeddedXML}).decode(b)
-	layers := b.Codings
+	d.Layers = b.Codings
 	if b.Charset != "" {
-		layers = append(layers, b.Charset)
+		d.Layers = append(d.Layers, b.Charset)
 	}
-	d.Kind = strings.Join(append(layers, d.Kind), ", ")
 	if errors.Is(b.UnpackErr, capture.ErrTooLarge) {
 		d.Notes = append([]string{"It unpacks to more than 128 MiB, so it is shown raw."}, d.Notes...)
 	} else if b.UnpackErr != nil {
@@ -57,13 +55,13 @@ func (c *decoder) decode(b *message.Body) *Doc {
 	case len(b.Text) > maxStructured:
 		return c.raw(b.Text, "It is too large to lay out, so it is shown raw.")
 	case b.Carrier == message.JWS && b.Token.Payload != nil:
-		return c.structured("JWS", tokenAsJSON(b.Token), b.Text)
+		return c.structured(FormatJWS, tokenAsJSON(b.Token), b.Text)
 	case b.Carrier == message.XML:
 		return c.layOutXML(bytes.TrimSpace(b.Text))
 	case b.Carrier == message.Multipart:
-		return c.structured("multipart", partsAsJSON(b.Fields), b.Text)
+		return c.structured(FormatMultipart, partsAsJSON(b.Fields), b.Text)
 	case b.Carrier == message.Form:
-		return c.structured("form", formAsJSON(b.Fields, b.Type), b.Text)
+		return c.structured(FormatForm, formAsJSON(b.Fields, b.Type), b.Text)
 	case b.Malformed != nil:
 		return c.raw(b.Text, fmt.Sprintf("Not valid multipart: %v. Shown raw.", b.Malformed))
 	case b.Carrier == message.JSON || b.Type.IsJSON():
@@ -77,10 +75,10 @@ func (c *decoder) decodeJSON(text []byte) *Doc {
 		return c.raw(text, fmt.Sprintf("Shown raw, because %v.", message.ErrTooDeep))
 	}
 	if json.Valid(text) {
-		return c.structured("JSON", text, text)
+		return c.structured(FormatJSON, text, text)
 	}
 	if array := jsonLines(text); array != nil {
-		return c.structured("JSON Lines", array, text)
+		return c.structured(FormatJSONLines, array, text)
 	}
 	if message.IsBinary(text) {
 		return c.raw(text, "")
@@ -89,14 +87,14 @@ func (c *decoder) decodeJSON(text []byte) *Doc {
 }
 
 // structured lays out document, which is the content of text as JSON.
-func (c *decoder) structured(kind string, document, text []byte) *Doc {
+func (c *decoder) structured(format Format, document, text []byte) *Doc {
 	d, err := c.layOut(document, true)
 	if err != nil {
 		d = c.raw(text, fmt.Sprintf("Shown raw, because %v.", err))
 		d.value = func() []byte { return c.secrets.Text(document) }
 		return d
 	}
-	d.Kind = kind
+	d.Format = format
 	if c.skippedXML {
 		d.Notes = []string{"Only the first 4 MiB of the XML inside its strings is opened."}
 	}

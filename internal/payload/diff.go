@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/message"
@@ -33,8 +32,8 @@ func Diff(a, b Side) string {
 	}
 	first, second := Decode(a.Headers, a.Body), Decode(b.Headers, b.Body)
 	bodies := diffLines(a.Label+" body", b.Label+" body", first, second)
-	if bodies == "" && first.format() != second.format() {
-		return out + fmt.Sprintf("The bodies hold the same values, as %s and as %s.\n", first.format(), second.format())
+	if bodies == "" && first.Format != second.Format {
+		return out + fmt.Sprintf("The bodies hold the same values, as %s and as %s.\n", first.Format, second.Format)
 	}
 	if bodies == "" || sameValue(first, second) {
 		return out + "The bodies differ only in formatting: they decode to the same value, but a signature over one does not fit the other.\n"
@@ -53,19 +52,13 @@ func sameValue(a, b *Doc) bool {
 	return canonical != "" && canonical == b.canonical()
 }
 
-// format is the kind without its compression and character set.
-func (d *Doc) format() string {
-	layers := strings.Split(d.Kind, ", ")
-	return layers[len(layers)-1]
-}
-
 // canonical returns structured content with sorted keys and no trailing zeros,
 // or "". A value that is wrapped differently is not the same value.
 func (d *Doc) canonical() string {
 	if d.Syntax != JSON {
 		return ""
 	}
-	out := fmt.Append(nil, d.format(), slices.Sorted(maps.Values(d.hints)))
+	out := fmt.Append(nil, d.Format, slices.Sorted(maps.Values(d.hints)))
 	for sorted, err := range d.Query(context.Background(), ".") {
 		if err != nil {
 			return ""

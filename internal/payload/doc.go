@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"sort"
 	"strings"
 	"unicode/utf8"
@@ -34,10 +35,28 @@ const (
 	maxIndent = 32
 )
 
+// Format is what a body was read as. Its value is the name that people see.
+type Format string
+
+// The formats.
+const (
+	FormatEmpty     Format = "empty"
+	FormatText      Format = "text"
+	FormatBinary    Format = "binary"
+	FormatJSON      Format = "JSON"
+	FormatJSONLines Format = "JSON Lines"
+	FormatJWS       Format = "JWS"
+	FormatXML       Format = "XML"
+	FormatForm      Format = "form"
+	FormatMultipart Format = "multipart"
+	FormatJQ        Format = "jq"
+)
+
 // Doc is a decoded body. It never changes, so it is safe for concurrent use.
 type Doc struct {
-	// Kind names the format, as in "gzip, JSON".
-	Kind   string
+	Format Format
+	// Layers are the compressions and the character set that were undone first.
+	Layers []string
 	Syntax Syntax
 	// Notes say what is wrong with the body, or why it is shown raw.
 	Notes []string
@@ -50,6 +69,11 @@ type Doc struct {
 	binary []byte
 	// value returns the JSON that jq sees, if that is not text.
 	value func() []byte
+}
+
+// Kind names the layers and the format, as in "gzip, JSON".
+func (d *Doc) Kind() string {
+	return strings.Join(append(slices.Clone(d.Layers), string(d.Format)), ", ")
 }
 
 // span is where a line starts in text.
@@ -121,7 +145,7 @@ func (d *Doc) add(depth int, parts ...[]byte) {
 
 // Text returns a document of plain lines.
 func Text(text []byte, syntax Syntax) *Doc {
-	d := &Doc{Kind: "text", Syntax: syntax, text: text}
+	d := &Doc{Format: FormatText, Syntax: syntax, text: text}
 	if bytes.Count(text, []byte("\n")) > maxLines {
 		d.index(0, len(text), 0)
 		return d
@@ -143,7 +167,7 @@ func Raw(head string, body []byte) *Doc {
 		return Text(append([]byte(head), body...), Plain)
 	}
 	d := Text([]byte(head), Plain)
-	d.Kind, d.binary = "binary", body
+	d.Format, d.binary = FormatBinary, body
 	return d
 }
 

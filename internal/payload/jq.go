@@ -91,6 +91,6 @@ func (d *Doc) QueryDoc(ctx context.Context, expression string) (*Doc, error) {
 	if err != nil {
 		results = Text(all, Plain)
 	}
-	results.Kind, results.Notes = "jq", notes
+	results.Format, results.Notes = FormatJQ, notes
 	return results, nil
 }

@@ -83,8 +83,8 @@ func TestFormatsAreChosenByContent(t *testing.T) {
 		{"", "just words, a=b", "text", "length", "15"},
 		{"", "\x00\x01\xfe\xff", "binary", ".", "jq: the body is binary"},
 	} {
-		if d := decode(c.contentType, c.body); d.Kind != c.kind || query(d, c.jq) != c.want || len(d.Notes) > 0 {
-			t.Errorf("%q: %s %q, and %s gives %s", c.body, d.Kind, d.Notes, c.jq, query(d, c.jq))
+		if d := decode(c.contentType, c.body); d.Kind() != c.kind || query(d, c.jq) != c.want || len(d.Notes) > 0 {
+			t.Errorf("%q: %s %q, and %s gives %s", c.body, d.Kind(), d.Notes, c.jq, query(d, c.jq))
 		}
 	}
 }
@@ -112,12 +112,12 @@ func pack(coding string, plain io.Reader) []byte {
 func TestCompression(t *testing.T) {
 	for coding, declared := range map[string]string{"gzip": "", "deflate": "deflate", "bare deflate": "deflate", "br": "br", "zstd": "ZSTD"} {
 		d := Decode(capture.Headers{{Name: "Content-Encoding", Value: declared}}, pack(coding, strings.NewReader(`{"n":1}`)))
-		if query(d, ".n") != "1" || !strings.HasPrefix(d.Kind, strings.TrimPrefix(coding, "bare ")) {
-			t.Errorf("%s: %s %q", coding, d.Kind, d.Notes)
+		if query(d, ".n") != "1" || !strings.HasPrefix(d.Kind(), strings.TrimPrefix(coding, "bare ")) {
+			t.Errorf("%s: %s %q", coding, d.Kind(), d.Notes)
 		}
 	}
 	if d := Decode(capture.Headers{{Name: "Content-Encoding", Value: "gzip"}}, []byte(`{"n":1}`)); query(d, ".n") != "1" || len(d.Notes) != 1 {
-		t.Errorf("wrongly declared: %s %q", d.Kind, d.Notes)
+		t.Errorf("wrongly declared: %s %q", d.Kind(), d.Notes)
 	}
 }
 

@@ -58,7 +58,7 @@ func (c *decoder) layOutXML(document []byte) *Doc {
 	if err != nil {
 		return c.raw(document, fmt.Sprintf("Not valid XML: %.200v. Shown as text.", err))
 	}
-	d := &Doc{Kind: "XML", Syntax: XML}
+	d := &Doc{Format: FormatXML, Syntax: XML}
 	d.value = func() []byte {
 		document := xmlAsJSON(root)
 		// Each query has a budget of its own, since a Doc is shared.

@@ -40,8 +40,8 @@ type Tunnel struct {
 	program
 	path  string
 	extra []string
-	// patience is how long it may take to get ready before the user is told.
-	patience time.Duration
+	// stallAfter is how long it may take to get ready before the user is told.
+	stallAfter time.Duration
 }
 
 // Find looks for the program behind a tunnel's name. In extra, which is passed
@@ -115,7 +115,7 @@ func (t *Tunnel) read(output io.Reader, report func(Event)) string {
 	var url, announced string
 	connected, everAnnounced := t.connected == "", false
 	var said lastLines
-	stalled := time.AfterFunc(t.patience, func() { report(Event{Stalled: t.executable + " is not ready yet" + said.String()}) })
+	stalled := time.AfterFunc(t.stallAfter, func() { report(Event{Stalled: t.executable + " is not ready yet" + said.String()}) })
 	defer stalled.Stop()
 	lines := bufio.NewScanner(output)
 	lines.Buffer(nil, 1<<20)

@@ -89,7 +89,7 @@ func TestAProgramThatWaitsForTheUserIsQuoted(t *testing.T) {
 	output, program := io.Pipe()
 	defer program.Close()
 	events := make(chan Event, 1)
-	waiting := &Tunnel{program: programs[2], patience: 200 * time.Millisecond}
+	waiting := &Tunnel{program: programs[2], stallAfter: 200 * time.Millisecond}
 	go waiting.read(io.MultiReader(strings.NewReader("Funnel is not enabled. Visit:\n\nhttps://login.example/f\n"), output), func(e Event) { events <- e })
 	if e := <-events; !strings.HasSuffix(e.Stalled, "Visit: / https://login.example/f") {
 		t.Errorf("%+v", e)

@@ -115,12 +115,12 @@ func (t *Terminal) Resize(width, height int) error {
 	return pty.Setsize(t.pty, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)})
 }
 
-// patience only bounds a test that has failed already.
-const patience = 30 * time.Second
+// timeout only bounds a test that has failed already.
+const timeout = 30 * time.Second
 
 // Until waits for a condition on the screen.
 func (t *Terminal) Until(what string, holds func(screen string) bool) error {
-	for deadline := time.After(patience); !holds(t.Screen()); {
+	for deadline := time.After(timeout); !holds(t.Screen()); {
 		select {
 		case <-t.changed:
 		case <-deadline:
@@ -137,7 +137,7 @@ func (t *Terminal) Shows(text string) error {
 
 // Wait waits for the program to end and for all of its output.
 func (t *Terminal) Wait() error {
-	timer := time.AfterFunc(patience, func() { _ = t.Cmd.Process.Kill() })
+	timer := time.AfterFunc(timeout, func() { _ = t.Cmd.Process.Kill() })
 	defer timer.Stop()
 	err := t.Cmd.Wait()
 	select {

@@ -1,15 +1,17 @@
-package ui
+// Package viewer is the scrolling text of a pane, with a cursor, folds and search.
+package viewer
 
 import (
 	"slices"
 
 	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
-// viewer scrolls through some prose followed by a document. It only ever lays
+// Viewer scrolls through some prose followed by a document. It only ever lays
 // out the lines in view, so the document's size does not matter.
-type viewer struct {
+type Viewer struct {
 	prose []report.Line
 	doc   *payload.Doc
 
@@ -22,7 +24,7 @@ type viewer struct {
 	query   string
 	matches []int // lines, in order
 
-	laidOut map[int][]row
+	laidOut map[int][]draw.Row
 }
 
 // position is one screen row of one line.
@@ -32,24 +34,37 @@ func (p position) before(other position) bool {
 	return p.line < other.line || p.line == other.line && p.row < other.row
 }
 
-func newViewer(prose []report.Line, doc *payload.Doc) *viewer {
+// New returns a viewer with its cursor on the document. doc may be nil.
+func New(prose []report.Line, doc *payload.Doc) *Viewer {
 	if doc == nil {
 		doc = &payload.Doc{}
 	}
-	v := &viewer{prose: prose, doc: doc, wrap: true, width: 76, height: 10, folds: map[int]int{}, foldEnds: map[int]int{}}
+	v := &Viewer{prose: prose, doc: doc, wrap: true, width: 76, height: 10, folds: map[int]int{}, foldEnds: map[int]int{}}
 	if doc.Len() > 0 {
 		v.cursor.line = len(prose)
 	}
 	return v
 }
 
-func (v *viewer) len() int { return len(v.prose) + v.doc.Len() }
+func (v *Viewer) len() int { return len(v.prose) + v.doc.Len() }
 
-// docLine returns the document's line under the cursor. Prose counts as its first.
-func (v *viewer) docLine() int { return max(0, v.cursor.line-len(v.prose)) }
+// Prose returns the lines before the document.
+func (v *Viewer) Prose() []report.Line { return v.prose }
 
-// setProse replaces the prose, and keeps the place in the document.
-func (v *viewer) setProse(prose []report.Line) {
+// Doc returns the document, which is never nil.
+func (v *Viewer) Doc() *payload.Doc { return v.doc }
+
+// Height is how many rows are in view.
+func (v *Viewer) Height() int { return v.height }
+
+// CursorLine returns the line under the cursor, counting the prose first.
+func (v *Viewer) CursorLine() int { return v.cursor.line }
+
+// DocLine returns the document's line under the cursor. Prose counts as its first.
+func (v *Viewer) DocLine() int { return max(0, v.cursor.line-len(v.prose)) }
+
+// SetProse replaces the prose, and keeps the place in the document.
+func (v *Viewer) SetProse(prose []report.Line) {
 	if slices.Equal(prose, v.prose) {
 		return
 	}
@@ -66,25 +81,25 @@ func (v *viewer) setProse(prose []report.Line) {
 	v.prose, v.laidOut = prose, nil
 }
 
-// resize takes the room inside a pane's frame.
-func (v *viewer) resize(area rect, wrap bool) {
-	if width := max(4, area.width-4); width != v.width || wrap != v.wrap {
+// Resize takes the size of the pane, with its frame.
+func (v *Viewer) Resize(paneWidth, paneHeight int, wrap bool) {
+	if width := max(4, paneWidth-4); width != v.width || wrap != v.wrap {
 		v.width, v.wrap, v.laidOut = width, wrap, nil
 		v.cursor.row, v.top.row = 0, 0
 	}
-	v.height = max(1, area.height-2)
+	v.height = max(1, paneHeight-2)
 }
 
-func (v *viewer) rows(line int) []row {
+func (v *Viewer) rows(line int) []draw.Row {
 	if rows, ok := v.laidOut[line]; ok {
 		return rows
 	}
 	if v.laidOut == nil || len(v.laidOut) > 1000 {
-		v.laidOut = map[int][]row{}
+		v.laidOut = map[int][]draw.Row{}
 	}
-	var rows []row
+	var rows []draw.Row
 	if i := line - len(v.prose); i < 0 {
-		rows = proseRows(v.prose[line], v.width)
+		rows = draw.ProseRows(v.prose[line], v.width)
 	} else {
 		rows = v.docRows(i)
 	}
@@ -92,26 +107,26 @@ func (v *viewer) rows(line int) []row {
 	return rows
 }
 
-func (v *viewer) docRows(i int) []row {
+func (v *Viewer) docRows(i int) []draw.Row {
 	line := v.doc.Line(i)
 	indent := min(2*line.Depth, v.width/2)
-	spans := append(row{gap(indent)}, colour(line, v.doc.Syntax)...)
+	spans := append(draw.Row{draw.Gap(indent)}, colour(line, v.doc.Syntax)...)
 	if last, folded := v.folds[i]; folded {
-		spans = append(spans, faint.of(" … "), plain.of(v.doc.Line(last).Text))
+		spans = append(spans, draw.Faint.Of(" … "), draw.Plain.Of(v.doc.Line(last).Text))
 	}
 	if line.Hint != "" {
-		spans = append(spans, faint.of("  ← "+line.Hint))
+		spans = append(spans, draw.Faint.Of("  ← "+line.Hint))
 	}
 	if !v.wrap {
-		return []row{spans}
+		return []draw.Row{spans}
 	}
 	if line.Depth > 0 && !line.Continued {
 		indent += 2
 	}
-	return spans.wrap(v.width, indent, false)
+	return spans.Wrap(v.width, indent, false)
 }
 
-func (v *viewer) next(p position) (position, bool) {
+func (v *Viewer) next(p position) (position, bool) {
 	if p.row+1 < len(v.rows(p.line)) {
 		return position{p.line, p.row + 1}, true
 	}
@@ -125,7 +140,7 @@ func (v *viewer) next(p position) (position, bool) {
 	return position{line: line}, true
 }
 
-func (v *viewer) previous(p position) (position, bool) {
+func (v *Viewer) previous(p position) (position, bool) {
 	if p.row > 0 {
 		return position{p.line, p.row - 1}, true
 	}
@@ -140,7 +155,7 @@ func (v *viewer) previous(p position) (position, bool) {
 }
 
 // walk returns the position so many rows down, or up, as far as there are any.
-func (v *viewer) walk(p position, by int) position {
+func (v *Viewer) walk(p position, by int) position {
 	for more := v.len() > 0; by != 0 && more; {
 		if by > 0 {
 			p, more = v.next(p)
@@ -153,16 +168,26 @@ func (v *viewer) walk(p position, by int) position {
 	return p
 }
 
-func (v *viewer) end() position {
+func (v *Viewer) end() position {
 	p, _ := v.previous(position{line: v.len()})
 	return p
 }
 
-func (v *viewer) move(by int) {
+// MoveToStart puts the cursor on the first row.
+func (v *Viewer) MoveToStart() { v.moveTo(position{}) }
+
+// MoveToEnd puts the cursor on the last row.
+func (v *Viewer) MoveToEnd() { v.moveTo(v.end()) }
+
+// MoveToRow puts the cursor on one of the rows in view, counted from 0.
+func (v *Viewer) MoveToRow(row int) { v.moveTo(v.walk(v.top, min(row, v.height-1))) }
+
+// Move moves the cursor so many rows down, or up.
+func (v *Viewer) Move(by int) {
 	v.moveTo(v.walk(v.cursor, by))
 }
 
-func (v *viewer) moveTo(p position) {
+func (v *Viewer) moveTo(p position) {
 	v.cursor = p
 	if lowest := v.walk(p, 1-v.height); v.top.before(lowest) {
 		v.top = lowest
@@ -171,8 +196,8 @@ func (v *viewer) moveTo(p position) {
 	}
 }
 
-// scroll moves the view, and takes the cursor along.
-func (v *viewer) scroll(by int) {
+// Scroll moves the view, and takes the cursor along.
+func (v *Viewer) Scroll(by int) {
 	if v.top = v.walk(v.top, by); v.len() == 0 {
 		return
 	}
@@ -187,9 +212,9 @@ func (v *viewer) scroll(by int) {
 	}
 }
 
-// toggleFold reports whether there was a block to fold or unfold.
-func (v *viewer) toggleFold() bool {
-	first, last, ok := v.doc.Block(v.docLine())
+// ToggleFold reports whether there was a block to fold or unfold.
+func (v *Viewer) ToggleFold() bool {
+	first, last, ok := v.doc.Block(v.DocLine())
 	if !ok {
 		return false
 	}
@@ -204,16 +229,16 @@ func (v *viewer) toggleFold() bool {
 	return true
 }
 
-// view returns the rows in view, each behind a gutter for the cursor.
-func (v *viewer) view(showCursor bool) (rows []row, more bool) {
+// View returns the rows in view, each behind a gutter for the cursor.
+func (v *Viewer) View(showCursor bool) (rows []draw.Row, more bool) {
 	more = v.len() > 0
 	for p := v.top; more && len(rows) < v.height; p, more = v.next(p) {
-		gutter := gap(1)
+		gutter := draw.Gap(1)
 		if showCursor && p == v.cursor {
-			gutter = title.of("▸")
+			gutter = draw.Title.Of("▸")
 		}
 		laidOut := v.rows(p.line)
-		rows = append(rows, append(row{gutter}, highlight(laidOut[min(p.row, len(laidOut)-1)], v.query)...))
+		rows = append(rows, append(draw.Row{gutter}, highlight(laidOut[min(p.row, len(laidOut)-1)], v.query)...))
 	}
 	return rows, more
 }

@@ -1,0 +1,34 @@
+package draw
+
+import (
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/internal/safe"
+)
+
+// ProseRows wraps a line of a report at spaces.
+func ProseRows(line report.Line, width int) []Row {
+	text := ToneStyles[line.Tone].ofLong(line.Text, maxProse)
+	if line.Label == "" {
+		return Row{text}.Wrap(width, hangingIndent(text.Text), true)
+	}
+	return Row{Key.ofLong(line.Label+": ", maxProse), text}.Wrap(width, 2, true)
+}
+
+// FirstRows lays out only as much of a banner or message as is shown.
+func FirstRows(line report.Line, width, count int) []Row {
+	line.Text = safe.Shorten(line.Text, maxSpan)
+	rows := ProseRows(line, width)
+	return rows[:min(len(rows), count)]
+}
+
+// hangingIndent lines the later rows up behind a leading mark such as ✗. "A" is a word, not a mark.
+func hangingIndent(text string) int {
+	if mark, _, _ := strings.Cut(text, " "); len(mark) <= maxCellBytes && ansi.StringWidth(mark) == 1 && mark != "A" {
+		return 2
+	}
+	return 0
+}
