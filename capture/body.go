@@ -13,7 +13,7 @@ import (
 )
 
 // A body grows by this much at a time, so an announced size costs nothing.
-// The first piece is free of the shared budget: ordinary deliveries get
+// The first piece does not count against the shared budget: ordinary deliveries get
 // through while large ones hold all of it.
 const pieceSize = 32 << 10
 
@@ -82,7 +82,8 @@ func (c *conn) readPieces(r io.Reader, most int64) ([]byte, error) {
 		for len(piece) < cap(piece) && !ended {
 			n, err := r.Read(piece[len(piece):cap(piece)])
 			piece = piece[:len(piece)+n]
-			if ended = errors.Is(err, io.EOF); err != nil && !ended {
+			ended = errors.Is(err, io.EOF)
+			if err != nil && !ended {
 				return nil, err
 			}
 		}

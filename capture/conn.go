@@ -20,7 +20,7 @@ import (
 const (
 	defaultHeadTimeout = 10 * time.Second
 	defaultBodyTimeout = 60 * time.Second
-	// Longer than the 90 s for which tunnels keep a connection, so they close first.
+	// Tunnels keep an idle connection for 90 s. This is longer, so that they are the ones to close it.
 	idleTimeout = 2 * time.Minute
 	lingerTime  = time.Second
 	// A sender has this long to take a large answer while the budget is spent.

@@ -34,7 +34,8 @@ func Decompress(h Headers, body []byte, limit int64) (plain []byte, codings []st
 		if coding == "" {
 			break
 		}
-		if body, err = unpack(coding, body, limit); err != nil {
+		body, err = unpack(coding, body, limit)
+		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", coding, err)
 		}
 		codings = append(codings, coding)

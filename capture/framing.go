@@ -23,7 +23,7 @@ func isFraming(h Header) bool {
 // parseFraming lets net/http judge the method, version and length. It is shown
 // nothing else, since it refuses targets such as /100% that we want to keep.
 func parseFraming(method, version string, headers Headers) (framing, error) {
-	// Nearly every webhook is this one case, which leaves nothing to judge.
+	// Fast path: nearly every webhook has this form, which is always valid.
 	if first := slices.IndexFunc(headers, isFraming); method == http.MethodPost && version == "HTTP/1.1" && first >= 0 &&
 		headers[first].Is("Content-Length") && !slices.ContainsFunc(headers[first+1:], isFraming) {
 		if length, err := strconv.ParseUint(headers[first].Value, 10, 63); err == nil {

@@ -10,7 +10,7 @@ import (
 
 const (
 	maxHead = 256 << 10
-	// maxHeaders binds only the server: a file or an app's answer may have more.
+	// maxHeaders applies only to the server: a file or an app's answer may have more.
 	maxHeaders = 1000
 )
 
@@ -83,7 +83,8 @@ func readUntilEmptyLine(r *bufio.Reader, fits func(size int) bool) (string, erro
 	// Usually the whole head has come in one piece.
 	if _, err := r.Peek(1); err == nil {
 		buffered, _ := r.Peek(min(r.Buffered(), maxHead))
-		if end := bytes.Index(buffered, []byte("\n\r\n")); end > 0 && buffered[0] > ' ' && !bytes.Contains(buffered[:end+1], []byte("\n\n")) {
+		end := bytes.Index(buffered, []byte("\n\r\n"))
+		if end > 0 && buffered[0] > ' ' && !bytes.Contains(buffered[:end+1], []byte("\n\n")) {
 			head := string(buffered[:end+1])
 			_, err := r.Discard(end + 3)
 			return head, err
@@ -94,7 +95,8 @@ func readUntilEmptyLine(r *bufio.Reader, fits func(size int) bool) (string, erro
 	for {
 		piece, err := r.ReadSlice('\n')
 		head = append(head, piece...)
-		if total += len(piece); total > maxHead {
+		total += len(piece)
+		if total > maxHead {
 			return "", errHeadTooLarge
 		}
 		switch {

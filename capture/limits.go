@@ -8,7 +8,7 @@ import (
 
 const (
 	defaultMaxInFlight = 256 << 20
-	// This much of a head is free of the shared budget, as a body's first piece is.
+	// This much of a head does not count against the shared budget, like a body's first piece.
 	freeHead = 16 << 10
 	// headerSize is what a Header takes beside its text.
 	headerSize = 32

@@ -140,7 +140,7 @@ func newDecoder(coding string, packed *bufio.Reader) (io.Reader, error) {
 	return gzip.NewReader(packed)
 }
 
-// meter is both ends of a decoder, and stops one that reads on without writing.
+// meter wraps a decoder's input and output, and stops a decoder that keeps reading without writing.
 type meter struct {
 	packed        io.Reader
 	plain         io.Writer

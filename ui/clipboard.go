@@ -29,7 +29,8 @@ func copyText(terminal io.Writer, what, text string) (said string, err error) {
 			return "", err
 		}
 		_, err = file.WriteString(text)
-		return fmt.Sprintf("%s is too large for the terminal's clipboard, so it was saved to %s", what, file.Name()), errors.Join(err, file.Close())
+		return fmt.Sprintf("%s is too large for the terminal's clipboard, so it was saved to %s", what,
+			file.Name()), errors.Join(err, file.Close())
 	}
 	sequence := "\x1b]52;c;" + base64.StdEncoding.EncodeToString([]byte(text)) + "\a"
 	if os.Getenv("TMUX") != "" {

@@ -114,7 +114,9 @@ func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc)
 	if m.listener.Waiting(details.ID) && len(details.Attempts) == 0 {
 		deliveries = append(deliveries, report.Line{Text: "The app has it and has not answered yet.", Tone: report.Caution})
 	} else if len(details.Attempts) == 0 {
-		deliveries = append(deliveries, report.Line{}, report.Line{Text: "It has not been to your app. r sends it.", Tone: report.Quiet})
+		deliveries = append(deliveries, report.Line{}, report.Line{
+			Text: "It has not been to your app. r sends it.", Tone: report.Quiet,
+		})
 	}
 	suspicion := report.Suspicion(details.Record, "Press C")
 	proses := [...][]report.Line{
@@ -241,7 +243,8 @@ func (d *detail) note(v *viewer.Viewer, more bool) string {
 
 func (m *model) toggleReveal() tea.Cmd {
 	d := &m.detail
-	if d.reveal = !d.reveal; !d.reveal {
+	d.reveal = !d.reveal
+	if !d.reveal {
 		return m.say("credentials are masked again")
 	}
 	return m.tell(report.Caution, "credentials are shown until you press v again")

@@ -43,11 +43,13 @@ func newPrompt(label, value, example string) *prompt {
 func (p *prompt) onKey(m *model, msg tea.KeyMsg) tea.Cmd {
 	switch msg.Type {
 	case tea.KeyEsc:
-		if m.dialog = nil; p.onCancel != nil {
+		m.dialog = nil
+		if p.onCancel != nil {
 			return p.onCancel()
 		}
 	case tea.KeyEnter:
-		if m.dialog = nil; p.onSubmit != nil {
+		m.dialog = nil
+		if p.onSubmit != nil {
 			cmd, err := p.onSubmit(p.input.Value())
 			if err != nil {
 				m.dialog = p
@@ -92,7 +94,8 @@ func (p *prompt) footer(width int) []draw.Row {
 		return []draw.Row{append(label, draw.Accent.Of("▏"), draw.Faint.Of(p.example))}
 	}
 	from := max(0, at-max(1, width-label.Width()-2))
-	return []draw.Row{append(label, draw.Plain.Of(string(text[from:at])), draw.Accent.Of("▏"), draw.Plain.Of(string(text[at:min(len(text), at+width)])))}
+	return []draw.Row{append(label, draw.Plain.Of(string(text[from:at])), draw.Accent.Of("▏"),
+		draw.Plain.Of(string(text[at:min(len(text), at+width)])))}
 }
 
 // question asks for yes or no.
@@ -132,7 +135,9 @@ type choice struct {
 }
 
 func newPicker(title string, choices []choice) *picker {
-	return &picker{prompt: newPrompt("Choose", "", "type to narrow, ↑↓ to move, enter to take, esc to leave"), title: title, choices: choices}
+	return &picker{
+		prompt: newPrompt("Choose", "", "type to narrow, ↑↓ to move, enter to take, esc to leave"), title: title, choices: choices,
+	}
 }
 
 func (p *picker) matching() []choice {

@@ -47,7 +47,8 @@ func (m *model) openEditor(r *record.Record) tea.Cmd {
 		return m.fail(err)
 	}
 	_, err = file.Write(text)
-	if err = errors.Join(err, file.Close()); err != nil {
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return m.fail(errors.Join(err, os.Remove(file.Name())))
 	}
 	m.setAutoWrap(true)
@@ -55,7 +56,8 @@ func (m *model) openEditor(r *record.Record) tea.Cmd {
 		edited, err := os.ReadFile(file.Name())
 		_ = os.Remove(file.Name())
 		if editorErr != nil {
-			err = hint.Add(fmt.Errorf("nothing was sent: the editor %s failed: %w", editor[0], editorErr), "set $VISUAL or $EDITOR")
+			err = hint.Add(fmt.Errorf("nothing was sent: the editor %s failed: %w", editor[0], editorErr),
+				"set $VISUAL or $EDITOR")
 		}
 		// Bubble Tea restores the terminal without the mouse.
 		return resultMsg(func() tea.Cmd {
@@ -66,7 +68,8 @@ func (m *model) openEditor(r *record.Record) tea.Cmd {
 }
 
 func (m *model) sendEdited(original *record.Record, text []byte, err error) tea.Cmd {
-	if m.draft = (draft{}); err != nil {
+	m.draft = (draft{})
+	if err != nil {
 		return m.fail(err)
 	}
 	if len(text) < 3 {

@@ -23,7 +23,9 @@ func (m *model) pickExport() tea.Cmd {
 	ids := m.list.chosen()
 	var choices []choice
 	for _, format := range export.Formats {
-		choices = append(choices, choice{format.Name, formatNotes[format.Name], func() tea.Cmd { return m.pickDestination(ids, format) }})
+		choices = append(choices, choice{
+			format.Name, formatNotes[format.Name], func() tea.Cmd { return m.pickDestination(ids, format) },
+		})
 	}
 	m.dialog = newPicker("Export "+describeIDs(ids), choices)
 	return nil

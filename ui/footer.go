@@ -39,7 +39,9 @@ func (m *model) hints(width int) draw.Row {
 	case marked > 0:
 		hints = []string{fmt.Sprintf("r resend %d marked", marked), "d diff", "x export", "D delete", "esc unmark"}
 	default:
-		hints = []string{"r resend", "e edit", "c curl", "/ filter", "s secret", "C check", "n sample", "x export", "tab detail", "q quit"}
+		hints = []string{
+			"r resend", "e edit", "c curl", "/ filter", "s secret", "C check", "n sample", "x export", "tab detail", "q quit",
+		}
 	}
 	if m.page == nil && m.neverReached() > 0 && m.list.filter.Empty() {
 		hints = slices.Insert(hints, 0, "a resend missed")
@@ -51,7 +53,8 @@ func (m *model) hints(width int) draw.Row {
 	help := draw.Row{draw.Accent.Of("?"), draw.Faint.Of(" help")}
 	for _, hint := range hints {
 		keys, what, _ := strings.Cut(hint, " ")
-		if next := slices.Concat(line, draw.Row{draw.Accent.Of(keys), draw.Faint.Of(" " + what), draw.Gap(2)}); next.Width()+help.Width() <= width {
+		next := slices.Concat(line, draw.Row{draw.Accent.Of(keys), draw.Faint.Of(" " + what), draw.Gap(2)})
+		if next.Width()+help.Width() <= width {
 			line = next
 		}
 	}

@@ -58,7 +58,8 @@ func helpColumn(groups []bindingGroup, brief bool) []draw.Row {
 			if brief {
 				text = b.brief
 			}
-			rows = append(rows, slices.Concat(draw.Row{draw.Gap(2)}, draw.Row{draw.Accent.Of(b.label)}.Fit(labelWidth), draw.Row{draw.Gap(2), draw.Plain.Of(text)}))
+			rows = append(rows, slices.Concat(draw.Row{draw.Gap(2)}, draw.Row{draw.Accent.Of(b.label)}.Fit(labelWidth),
+				draw.Row{draw.Gap(2), draw.Plain.Of(text)}))
 		}
 	}
 	return rows

@@ -31,7 +31,8 @@ func (m *model) runJQ(expression string) tea.Cmd {
 	if q.cancel != nil {
 		q.cancel()
 	}
-	if q.expression = strings.TrimSpace(expression); q.expression == "" || m.detail.shown == nil {
+	q.expression = strings.TrimSpace(expression)
+	if q.expression == "" || m.detail.shown == nil {
 		q.results = nil
 		return nil
 	}

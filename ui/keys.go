@@ -38,39 +38,73 @@ func bindingGroups() []bindingGroup {
 	}
 	return []bindingGroup{
 		{"Act", []binding{
-			{"r", "r", "resend, renewing a signature", "resend it, or the marked ones; renews a right, timestamped signature", inPanes, aRequest, resend(project.Resend{})},
-			{"R", "R", "resend exactly", "resend exactly, never changing a byte", inPanes, aRequest, resend(project.Resend{Exact: true})},
-			{"a", "a", "resend all missed or filtered", "resend all that the filter shows, or else all that the app missed", inPanes, aRequest, do((*model).resendAll)},
-			{"e", "e", "edit and resend", "edit in $VISUAL or $EDITOR, sign anew and resend", inPanes, aRequest, do((*model).edit)},
+			{
+				"r", "r", "resend, renewing a signature",
+				"resend it, or the marked ones; renews a right, timestamped signature", inPanes, aRequest,
+				resend(project.Resend{}),
+			},
+			{
+				"R", "R", "resend exactly", "resend exactly, never changing a byte", inPanes, aRequest,
+				resend(project.Resend{Exact: true}),
+			},
+			{
+				"a", "a", "resend all missed or filtered",
+				"resend all that the filter shows, or else all that the app missed", inPanes, aRequest, do((*model).resendAll),
+			},
+			{
+				"e", "e", "edit and resend", "edit in $VISUAL or $EDITOR, sign anew and resend", inPanes, aRequest,
+				do((*model).edit),
+			},
 			{"n", "n", "send a sample", "send a signed sample event", notSearching, nil, do((*model).pickSample)},
-			{"t", "t", "set the target", "set the target: your app's URL or port", inPanes, nil, func(m *model, _ string) tea.Cmd { return m.askTarget(nil) }},
+			{
+				"t", "t", "set the target", "set the target: your app's URL or port", inPanes, nil,
+				func(m *model, _ string) tea.Cmd { return m.askTarget(nil) },
+			},
 			{"C", "C", "check the app's verification", "check the app's own verification", inPanes, aRequest, do((*model).check)},
-			{"s", "s", "enter a secret", "enter a secret; for an unknown sender, learn its scheme", inPanes, nil, do((*model).askSecret)},
+			{
+				"s", "s", "enter a secret", "enter a secret; for an unknown sender, learn its scheme", inPanes, nil,
+				do((*model).askSecret),
+			},
 			{"c", "c", "copy as curl", "copy as curl", inPanes, aRequest, do((*model).copyCurl)},
-			{"y", "y", "copy the body or value", "copy the body, or in the detail the value under the cursor", nil, somethingShown, do((*model).copyValue)},
+			{
+				"y", "y", "copy the body or value", "copy the body, or in the detail the value under the cursor", nil,
+				somethingShown, do((*model).copyValue),
+			},
 			{"x", "x", "export", "export to the clipboard or a file", inPanes, aRequest, do((*model).pickExport)},
 			{"u", "u", "copy the public URL", "copy the public URL", nil, nil, do((*model).copyURL)},
 			{"m", "m", "mark", "mark or unmark", inPanes, aRequest, do((*model).toggleMark)},
 			{"d", "d", "diff with the marked", "diff with the marked request", inPanes, aRequest, do((*model).diff)},
 			{"D", "D", "delete", "delete it, or the marked ones, after asking", inPanes, aRequest, do((*model).askDelete)},
-			{"S", "S", "accept an SNS subscription", "accept an SNS subscription, after asking", inPanes, aSubscription, do((*model).askConfirm)},
+			{
+				"S", "S", "accept an SNS subscription", "accept an SNS subscription, after asking", inPanes,
+				aSubscription, do((*model).askConfirm),
+			},
 		}},
 		{"Look", []binding{
 			{"/", "/", "filter, or search", "filter the list, or search in the detail", nil, nil, do((*model).filterOrSearch)},
 			{"n,N", "n N", "next, previous match", "next and previous match of a search", nil, aSearch, (*model).nextMatch},
 			{".", ".", "jq", "query the payload with jq", inPanes, somethingShown, do((*model).askJQ)},
 			{" ", "space", "fold", "fold or unfold the block at the cursor", inPanes, somethingShown, do((*model).fold)},
-			{"p", "p", "copy the path", "copy the jq path of the value under the cursor", inPanes, somethingShown, do((*model).copyPath)},
+			{
+				"p", "p", "copy the path", "copy the jq path of the value under the cursor", inPanes, somethingShown,
+				do((*model).copyPath),
+			},
 			{"w", "w", "wrap", "wrap long lines, or cut them", inPanes, nil, do((*model).toggleWrap)},
 			{"v", "v", "reveal credentials", "reveal masked credentials", inPanes, nil, do((*model).toggleReveal)},
 			{"f", "f", "follow the newest", "follow the newest request", inPanes, nil, do((*model).toggleFollow)},
 			{"L", "L", "notices", "list the listener's notices", nil, nil, do((*model).showNotices)},
 		}},
 		{"Move", []binding{
-			{"up,down,k,j", "↑ ↓ k j", "move, or use the mouse", "up and down; the mouse selects and scrolls too", nil, nil, (*model).moveByLine},
+			{
+				"up,down,k,j", "↑ ↓ k j", "move, or use the mouse", "up and down; the mouse selects and scrolls too",
+				nil, nil, (*model).moveByLine,
+			},
 			{"pgup,pgdown", "PgUp PgDn", "page", "a page up and down", nil, nil, (*model).moveByPage},
 			{"g,G,home,end", "g G", "top, bottom", "to the top and the bottom", nil, nil, (*model).moveToEnd},
-			{"tab,shift+tab,enter", "tab enter", "focus the detail", "switch between the list and the detail; into the detail", inPanes, aRequest, (*model).focus},
+			{
+				"tab,shift+tab,enter", "tab enter", "focus the detail",
+				"switch between the list and the detail; into the detail", inPanes, aRequest, (*model).focus,
+			},
 			{"left,right,1,2,3,4,5", "← → 1–5", "choose a tab", "choose the detail's tab", inPanes, aRequest, (*model).chooseTab},
 			{"esc", "esc", "go back", "go back: close, stop, or clear a search, marks or the filter", nil, nil, do((*model).back)},
 			{"?", "?", "help", "help", nil, nil, do((*model).toggleHelp)},
@@ -148,7 +182,8 @@ func (m *model) onKey(msg tea.KeyMsg) tea.Cmd {
 	case msg.Paste && (m.dialog == nil || asking):
 		return nil // pasted text is never commands
 	}
-	if m.message = (report.Line{}); m.dialog != nil {
+	m.message = (report.Line{})
+	if m.dialog != nil {
 		return m.dialog.onKey(m, msg)
 	}
 	name, blocked := msg.String(), ""

@@ -74,7 +74,8 @@ func (m *model) View() string {
 	lines := make([]string, min(len(rows), m.height))
 	for i := range lines {
 		// A terminal that draws an emoji narrower than we count it would keep old cells at the end.
-		if lines[i] = rows[i].Fit(m.width).String(); strings.ContainsFunc(lines[i], isEmojiPart) {
+		lines[i] = rows[i].Fit(m.width).String()
+		if strings.ContainsFunc(lines[i], isEmojiPart) {
 			lines[i] = ansi.EraseEntireLine + lines[i]
 		}
 	}

@@ -23,14 +23,16 @@ func (m *model) askSecretToLearn(id int64) tea.Cmd {
 		suggestion := m.suggestName(id)
 		naming := newPrompt("Name", "", suggestion)
 		naming.onSubmit = func(name string) (tea.Cmd, error) {
-			if name = strings.TrimSpace(name); name == "" {
+			name = strings.TrimSpace(name)
+			if name == "" {
 				name = suggestion
 			}
 			secret, err := config.ReadSecret(name, text, "", "")
 			return m.learn(id, secret, text), err
 		}
 		m.dialog = naming
-		return m.say("hookeye can learn this sender's scheme from the secret. Name the sender, or just press enter; esc declines."), nil
+		return m.say("hookeye can learn this sender's scheme from the secret. Name the sender, " +
+			"or just press enter; esc declines."), nil
 	}
 	m.dialog = p
 	return nil
@@ -41,7 +43,8 @@ var brandedHeader = regexp.MustCompile(`^(?:x-)?([a-z][a-z0-9]+)-.*(?:sig|hmac|c
 func (m *model) suggestName(id int64) string {
 	if r, err := m.listener.Peek(m.ctx, id); err == nil {
 		for _, h := range r.Headers {
-			if match := brandedHeader.FindStringSubmatch(strings.ToLower(h.Name)); match != nil && !m.listener.Config().Catalog.Get(match[1]).Known() {
+			match := brandedHeader.FindStringSubmatch(strings.ToLower(h.Name))
+			if match != nil && !m.listener.Config().Catalog.Get(match[1]).Known() {
 				return match[1]
 			}
 		}

@@ -51,12 +51,14 @@ const maxListed = 512
 func loadWindow(ctx context.Context, history *store.Store, matching filter.Filter, anchor int64, reach int) (w window, err error) {
 	var newer, older []int64
 	if anchor != newest {
-		if newer, err = history.IDs(ctx, store.Query{Filter: matching, After: anchor, Limit: reach}); err != nil {
+		newer, err = history.IDs(ctx, store.Query{Filter: matching, After: anchor, Limit: reach})
+		if err != nil {
 			return w, err
 		}
 	}
 	if anchor != oldest {
-		if older, err = history.IDs(ctx, store.Query{Filter: matching, Before: anchor + 1, NewestFirst: true, Limit: reach}); err != nil {
+		older, err = history.IDs(ctx, store.Query{Filter: matching, Before: anchor + 1, NewestFirst: true, Limit: reach})
+		if err != nil {
 			return w, err
 		}
 	}
@@ -164,7 +166,8 @@ func (m *model) restAfterScan(scan context.Context, took time.Duration) tea.Cmd 
 				return nil
 			}
 			l.cancel()
-			if l.cancel = nil; l.again {
+			l.cancel = nil
+			if l.again {
 				return m.reloadList()
 			}
 			return nil
@@ -198,7 +201,8 @@ func (m *model) jumpList(anchor int64) tea.Cmd {
 }
 
 func (m *model) toggleFollow() tea.Cmd {
-	if m.list.follow = !m.list.follow; !m.list.follow {
+	m.list.follow = !m.list.follow
+	if !m.list.follow {
 		return m.say("not following: the selection stays where it is")
 	}
 	m.say("following the newest request")
@@ -207,7 +211,8 @@ func (m *model) toggleFollow() tea.Cmd {
 
 func (m *model) toggleMark() tea.Cmd {
 	l := &m.list
-	if l.follow = false; l.marked[l.selected] {
+	l.follow = false
+	if l.marked[l.selected] {
 		delete(l.marked, l.selected)
 	} else {
 		l.marked[l.selected] = true

@@ -143,7 +143,8 @@ func (m *model) subject(s store.Summary, eventWidth, room int) draw.Row {
 		subject = subject.Fit(room - times.Width())
 	}
 	const leastPathWidth = 10
-	if subject = append(subject, times...); path != "" && eventWidth+2+leastPathWidth <= room {
+	subject = append(subject, times...)
+	if path != "" && eventWidth+2+leastPathWidth <= room {
 		return append(subject.Fit(eventWidth+2), draw.Faint.Of(path))
 	}
 	return subject

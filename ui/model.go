@@ -123,7 +123,7 @@ func (m *model) refresh() tea.Cmd {
 	}
 	m.status, m.target = m.listener.Status(), m.listener.Target("")
 	if m.warning.StoreFailed {
-		m.warning = listen.Notice{} // it has a banner of its own, which goes when it is over
+		m.warning = listen.Notice{} // the header shows Status.StoreError for as long as it holds
 	}
 	totals, err := m.listener.History.Totals(m.ctx)
 	if err != nil {

@@ -97,14 +97,16 @@ func (m *model) nextMatch(key string) tea.Cmd {
 }
 
 func (m *model) fold() tea.Cmd {
-	if m.setFocus(true); !m.detail.current().ToggleFold() {
+	m.setFocus(true)
+	if !m.detail.current().ToggleFold() {
 		return m.tell(report.Caution, "there is nothing to fold here")
 	}
 	return nil
 }
 
 func (m *model) toggleWrap() tea.Cmd {
-	if m.detail.wrap = !m.detail.wrap; m.detail.wrap {
+	m.detail.wrap = !m.detail.wrap
+	if m.detail.wrap {
 		return m.say("long lines are wrapped")
 	}
 	return m.say("long lines are cut at …")
@@ -149,7 +151,8 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 		return m.moveList(wheel)
 	case l.list.contains(msg.X, msg.Y) && click:
 		visible := m.list.visible(l.list.height - 2)
-		if m.setFocus(false); msg.Y > l.list.y && msg.Y-l.list.y <= len(visible) {
+		m.setFocus(false)
+		if msg.Y > l.list.y && msg.Y-l.list.y <= len(visible) {
 			return m.moveList(m.list.index(visible[msg.Y-l.list.y-1].ID) - m.list.index(m.list.selected))
 		}
 	case !l.detail.contains(msg.X, msg.Y) || v == nil:
@@ -167,7 +170,8 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 
 func (m *model) clickTab(x, width int) {
 	for tab, label := range m.detail.tabLabels(width) {
-		if x -= len(label.Text); x < 0 {
+		x -= len(label.Text)
+		if x < 0 {
 			m.detail.tab = tab
 			return
 		}

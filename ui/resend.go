@@ -18,7 +18,8 @@ import (
 func (m *model) resendChosen(how project.Resend) tea.Cmd {
 	ids := m.list.chosen()
 	return m.withTarget(func() tea.Cmd {
-		if clear(m.list.marked); len(ids) > 1 {
+		clear(m.list.marked)
+		if len(ids) > 1 {
 			return m.startBatch(ids, how)
 		}
 		return m.resend(ids[0], how)
@@ -69,7 +70,9 @@ func (m *model) resendAll() tea.Cmd {
 			case len(ids) == 0:
 				return m.say("the app has missed nothing; set a filter with / to resend others together")
 			case filtered:
-				m.dialog = &question{text: "Resend " + english.Plural(len(ids), "matching request", "") + ", oldest first?", onYes: start}
+				m.dialog = &question{
+					text: "Resend " + english.Plural(len(ids), "matching request", "") + ", oldest first?", onYes: start,
+				}
 				return nil
 			}
 			return start()
@@ -89,7 +92,8 @@ func (m *model) startBatch(ids []int64, how project.Resend) tea.Cmd {
 		answered, refused := 0, 0
 		err := m.listener.ResendAll(ctx, ids, how, func(r *record.Record) error {
 			if attempt := r.LastAttempt(); !attempt.Failed() {
-				if answered++; !attempt.Accepted {
+				answered++
+				if !attempt.Accepted {
 					refused++
 				}
 				progress <- answered

@@ -37,7 +37,8 @@ func (m *model) askSecretOf(provider string, then func() tea.Cmd) tea.Cmd {
 	p.masked = true
 	p.onTab = func() {
 		slot = (slot + 1) % len(slots)
-		if p.label = "Secret for " + slots[slot].Name; len(slots) > 1 {
+		p.label = "Secret for " + slots[slot].Name
+		if len(slots) > 1 {
 			p.example = secretExample + "; tab for " + slots[(slot+1)%len(slots)].Name
 		}
 		if m.message.Text == "" {

@@ -18,7 +18,8 @@ import (
 
 func TestKeysPageIsCurrent(t *testing.T) {
 	var page strings.Builder
-	page.WriteString("# Keys\n\n<!-- Made from ui/keys.go. To refresh it: UPDATE_DOCS=1 go test ./ui -->\n\n`?` shows these on the screen. A key that cannot act says why.\n")
+	page.WriteString("# Keys\n\n<!-- Made from ui/keys.go. To refresh it: UPDATE_DOCS=1 go test ./ui -->\n\n" +
+		"`?` shows these on the screen. A key that cannot act says why.\n")
 	for _, group := range bindingGroups() {
 		page.WriteString("\n## " + group.name + "\n\n| Key | What it does |\n|---|---|\n")
 		for _, b := range group.bindings {

@@ -12,9 +12,10 @@ import (
 func (a *app) checkCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:               "check ID",
-		Short:             "Test your app's own signature verification",
-		Long:              "Test your app's own signature verification.\n\nIt sends the app a few variants of one delivery, some valid and some not. The app may act on those that it accepts.",
+		Use:   "check ID",
+		Short: "Test your app's own signature verification",
+		Long: "Test your app's own signature verification.\n\n" +
+			"It sends the app a few variants of one delivery, some valid and some not. The app may act on those that it accepts.",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
 		RunE: a.withProject(func(ctx context.Context, args []string) error {

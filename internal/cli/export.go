@@ -14,12 +14,15 @@ func (a *app) exportCommand() *cobra.Command {
 	var how project.Export
 	var format string
 	cmd := &cobra.Command{
-		Use:               "export [ID...]",
-		Short:             "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines",
-		Long:              "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines. With no id and no filter, all of them.\n\nCommands are aimed at your app if its address is known. The other formats keep the public URL unless --to is given.",
+		Use:   "export [ID...]",
+		Short: "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines",
+		Long: "Write requests as curl, HTTPie, raw HTTP, HAR or JSON Lines. With no id and no filter, all of them.\n\n" +
+			"Commands are aimed at your app if its address is known. " +
+			"The other formats keep the public URL unless --to is given.",
 		ValidArgsFunction: completeID,
 		RunE: a.withProject(func(ctx context.Context, args []string) (err error) {
-			if how.Format, err = export.FormatNamed(format); err != nil {
+			how.Format, err = export.FormatNamed(format)
+			if err != nil {
 				return err
 			}
 			chosen.all, how.Retarget = len(args) == 0, a.to != ""

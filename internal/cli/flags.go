@@ -14,7 +14,8 @@ import (
 // addSendingFlags adds the flags of every command that sends.
 func (a *app) addSendingFlags(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&a.options.Headers, "header", nil, "set a header on what is sent, as `'Name: value'`; repeatable")
-	cmd.Flags().VarPF(optionalBool{&a.options.Insecure}, "insecure", "", "accept any certificate from the app").NoOptDefVal = "true"
+	cmd.Flags().VarPF(optionalBool{&a.options.Insecure}, "insecure", "",
+		"accept any certificate from the app").NoOptDefVal = "true"
 }
 
 func (a *app) addTargetFlags(cmd *cobra.Command) {

@@ -86,7 +86,8 @@ func (p *printer) flush() error {
 	for _, next := range backlog {
 		r := next.record
 		if r == nil {
-			if r, _ = p.project.Peek(context.Background(), next.id); r == nil {
+			r, _ = p.project.Peek(context.Background(), next.id)
+			if r == nil {
 				continue // deleted meanwhile
 			}
 		}
@@ -151,7 +152,8 @@ func (p *printer) Notice(n listen.Notice) {
 	}
 	p.add(func() {
 		// A flood of the same fault is said once a second.
-		if repeated := n.Text == p.lastNotice && time.Since(p.lastNoticeAt) < time.Second; !repeated && len(p.statusLines) < maxStatusLines {
+		repeated := n.Text == p.lastNotice && time.Since(p.lastNoticeAt) < time.Second
+		if !repeated && len(p.statusLines) < maxStatusLines {
 			p.statusLines, p.lastNotice, p.lastNoticeAt = append(p.statusLines, n.Text), n.Text, time.Now()
 		}
 	})

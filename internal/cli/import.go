@@ -12,8 +12,9 @@ func (a *app) importCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Add requests from JSON Lines, HAR, raw HTTP or a curl command",
-		Long:  "Add requests from JSON Lines, HAR, raw HTTP or a curl command: all of them, or none if one is bad.\n\nA command is only parsed, never run. FILE may be - for standard input.",
-		Args:  arity(1, 1),
+		Long: "Add requests from JSON Lines, HAR, raw HTTP or a curl command: all of them, or none if one is bad.\n\n" +
+			"A command is only parsed, never run. FILE may be - for standard input.",
+		Args: arity(1, 1),
 		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			records, err := a.readRequests(ctx, args[0])
 			if err != nil {

@@ -72,7 +72,7 @@ func (a *app) saveTable(table, next string) error {
 		return err
 	}
 	saved, _ := os.Stat(path)
-	if out, _ := os.Stdout.Stat(); !os.SameFile(out, saved) { // or it would be there twice
+	if out, _ := os.Stdout.Stat(); !os.SameFile(out, saved) { // or the table would be in the file twice
 		a.printTable(table)
 	}
 	a.status("found the scheme and added it to %s: now %s", path, next)
@@ -89,6 +89,7 @@ func (a *app) printTable(table string) {
 	fmt.Fprint(a.out, safe.Text(table))
 	if places := a.project.Config().Places; toFile && places.WouldStartProject(out) {
 		a.status("warning: hookeye.toml makes this folder a project, with its own history and config "+
-			"(hint: %s opens the history so far; to keep using it, delete the file and use --save)", project.DBFlag(places.History))
+			"(hint: %s opens the history so far; to keep using it, delete the file and use --save)",
+			project.DBFlag(places.History))
 	}
 }

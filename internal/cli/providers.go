@@ -36,7 +36,8 @@ func (a *app) describeProviders(name string, asJSON bool) error {
 	c := a.project.Config()
 	chosen := c.Catalog.All()
 	if name != "" {
-		if chosen = []*providers.Provider{c.Catalog.Get(name)}; !chosen[0].Known() {
+		chosen = []*providers.Provider{c.Catalog.Get(name)}
+		if !chosen[0].Known() {
 			return c.UnknownProvider(name)
 		}
 	}

@@ -41,9 +41,11 @@ func (a *app) resendCommand() *cobra.Command {
 	chosen := selection{settled: true}
 	var how project.Resend
 	cmd := &cobra.Command{
-		Use:               "resend ID...",
-		Short:             "Send stored requests to your app again",
-		Long:              "Send stored requests to your app again, in order.\n\nA timestamped signature that was right is renewed. For all that never reached the app, use --filter app:missed. A filter leaves out what the app is still handling.",
+		Use:   "resend ID...",
+		Short: "Send stored requests to your app again",
+		Long: "Send stored requests to your app again, in order.\n\n" +
+			"A timestamped signature that was right is renewed. For all that never reached the app, " +
+			"use --filter app:missed. A filter leaves out what the app is still handling.",
 		ValidArgsFunction: completeID,
 		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			ids, err := a.choose(ctx, chosen, args)
@@ -75,7 +77,8 @@ func (a *app) resend(ctx context.Context, ids []int64, how project.Resend, asJSO
 	done := 0
 	err := a.project.ResendAll(ctx, ids, how, func(r *record.Record) error {
 		what := fmt.Sprintf("resent #%d", r.ID)
-		if done++; len(ids) > 1 {
+		done++
+		if len(ids) > 1 {
 			what = fmt.Sprintf("%d/%d %s", done, len(ids), what)
 		}
 		if !r.LastAttempt().Accepted {

@@ -27,7 +27,7 @@ const (
 	exitCannot = 2
 )
 
-// errNo ends a command that did its job and has printed that the answer is no.
+// errNo ends a command that has printed a negative result, with exit code 1.
 var errNo = errors.New("no")
 
 // errAbandoned ends a listener whose output nobody reads: flushing it would never return.
@@ -96,7 +96,8 @@ func (a *app) rootCommand(version string) *cobra.Command {
 	root := a.listenCommand()
 	root.Use, root.Version = "hookeye", version
 	root.Short = "Capture webhooks, check their signatures, and send them again"
-	root.Long = root.Short + ".\n\nWith no command, hookeye listens. To see it work without a tunnel or a secret, run hookeye demo."
+	root.Long = root.Short + ".\n\nWith no command, hookeye listens. " +
+		"To see it work without a tunnel or a secret, run hookeye demo."
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SuggestionsMinimumDistance = 2
 	root.Args = func(cmd *cobra.Command, args []string) error {
@@ -142,7 +143,8 @@ func (a *app) open(ctx context.Context) error {
 	var to deliver.Target
 	if a.to != "" {
 		var err error
-		if to, err = deliver.ParseTarget(a.to); err != nil {
+		to, err = deliver.ParseTarget(a.to)
+		if err != nil {
 			return fmt.Errorf("--to: %w", err)
 		}
 	}
@@ -166,7 +168,7 @@ func (a *app) warnOfConfig() {
 	}
 }
 
-// withProject makes a command's function of one that needs the history open.
+// withProject returns a command's RunE, which opens the history first.
 func (a *app) withProject(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		if err := a.open(cmd.Context()); err != nil {

@@ -40,11 +40,12 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 	ids := make([]int64, len(args))
 	for i, arg := range args {
 		var err error
-		if ids[i], err = a.project.ResolveID(ctx, arg); err != nil {
+		ids[i], err = a.project.ResolveID(ctx, arg)
+		if err != nil {
 			return nil, err
 		}
 	}
-	// Before anything is done to the first.
+	// Check that all exist before the command acts on any.
 	found, err := a.project.History.Summaries(ctx, ids)
 	for i := 0; err == nil && len(found) < len(ids) && i < len(ids); i++ {
 		_, err = a.project.Peek(ctx, ids[i])

@@ -49,7 +49,8 @@ func (o output) Write(data []byte) (int, error) {
 
 func isClosedPipe(err error) bool {
 	const brokenPipe, pipeClosing = syscall.Errno(109), syscall.Errno(232)
-	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, pipeClosing))
+	return errors.Is(err, syscall.EPIPE) ||
+		runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, pipeClosing))
 }
 
 // status writes one line to standard error, after whatever is waiting for standard output.

@@ -20,7 +20,7 @@ func (a *app) printRecord(r *record.Record, asJSON bool) error {
 }
 
 // appendSummary writes a request's line. The listener does this for every
-// request, so it keeps away from fmt.
+// request, so it avoids fmt, which is slow.
 func (a *app) appendSummary(line []byte, s store.Summary) []byte {
 	column := func(text string, width int) {
 		line = append(line, safe.Line(text)...)

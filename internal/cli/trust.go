@@ -30,7 +30,8 @@ func (a *app) trustCommand() *cobra.Command {
 				return err
 			}
 			if len(paths) == 0 {
-				return hint.New("there is no hookeye.toml or .env to trust here", "run it in the project; a file named with --config is trusted already")
+				return hint.New("there is no hookeye.toml or .env to trust here",
+					"run it in the project; a file named with --config is trusted already")
 			}
 			a.status(done, strings.Join(paths, " and "))
 			return nil

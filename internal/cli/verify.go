@@ -17,8 +17,9 @@ func (a *app) verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify ID|FILE",
 		Short: "Judge a request again with today's secrets, and say why it fails",
-		Long:  "Judge a request again with today's secrets, and say why it fails.\n\nFILE is anything that import reads, or - for standard input. Nothing from a file is stored.",
-		Args:  arity(1, 1),
+		Long: "Judge a request again with today's secrets, and say why it fails.\n\n" +
+			"FILE is anything that import reads, or - for standard input. Nothing from a file is stored.",
+		Args: arity(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			records, err := a.judge(cmd.Context(), args[0])
 			if err != nil {
@@ -32,7 +33,8 @@ func (a *app) verifyCommand() *cobra.Command {
 }
 
 func (a *app) judge(ctx context.Context, arg string) ([]*record.Record, error) {
-	if digits := strings.TrimPrefix(arg, "#"); strings.EqualFold(arg, "last") || digits != "" && strings.Trim(digits, "0123456789") == "" {
+	digits := strings.TrimPrefix(arg, "#")
+	if strings.EqualFold(arg, "last") || digits != "" && strings.Trim(digits, "0123456789") == "" {
 		if err := a.open(ctx); err != nil {
 			return nil, err
 		}

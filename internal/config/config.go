@@ -94,8 +94,12 @@ const (
 
 // Load reads everything afresh.
 func Load(options Options) (*Config, error) {
-	c := &Config{Addr: DefaultAddr, Forwards: map[string]deliver.Target{}, Catalog: providers.Builtin(), Places: findPlaces(options)}
-	c.untrusted = untrusted{own: map[string]bool{}, described: map[string]bool{}, variables: map[slotVariable]bool{}, fetched: map[string]string{}}
+	c := &Config{
+		Addr: DefaultAddr, Forwards: map[string]deliver.Target{}, Catalog: providers.Builtin(), Places: findPlaces(options),
+	}
+	c.untrusted = untrusted{
+		own: map[string]bool{}, described: map[string]bool{}, variables: map[slotVariable]bool{}, fetched: map[string]string{},
+	}
 	files, err := c.readFiles(options.ConfigFile)
 	if err != nil {
 		return nil, err
@@ -103,7 +107,8 @@ func Load(options Options) (*Config, error) {
 	fingerprint := sha256.New()
 	for _, f := range files {
 		slots := c.secretSlots()
-		if c.Catalog, err = c.Catalog.Extend(f.name, f.text); err != nil {
+		c.Catalog, err = c.Catalog.Extend(f.name, f.text)
+		if err != nil {
 			return nil, err
 		}
 		if f.untrusted {
@@ -205,13 +210,15 @@ func (c *Config) setAddr(text string) error {
 func (c *Config) addForward(text string) error {
 	provider := ""
 	if name, rest, ok := strings.Cut(text, "="); ok && !strings.ContainsAny(name, ":/?") {
-		if provider, text = strings.ToLower(name), rest; provider != "unknown" && !c.Catalog.Get(provider).Known() {
+		provider, text = strings.ToLower(name), rest
+		if provider != "unknown" && !c.Catalog.Get(provider).Known() {
 			return c.UnknownProvider(name)
 		}
 	}
 	target, err := deliver.ParseTarget(text)
 	if earlier, taken := c.Forwards[provider]; err == nil && taken && earlier != target {
-		return hint.New(fmt.Sprintf("both %s and %s are given for the same requests", earlier, target), "name a provider for one of them, as in stripe=3000")
+		return hint.New(fmt.Sprintf("both %s and %s are given for the same requests", earlier, target),
+			"name a provider for one of them, as in stripe=3000")
 	}
 	c.Forwards[provider] = target
 	return err

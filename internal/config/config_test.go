@@ -73,7 +73,8 @@ func TestSecretsComeFromEverySource(t *testing.T) {
 	if got := secretsOf(c, "stripe"); !slices.Equal(got, want) {
 		t.Errorf("%q", got)
 	}
-	if got := append(secretsOf(c, "scalexpert.auth"), secretsOf(c, "meta.verify-token")...); len(got) != 2 || !strings.HasPrefix(got[1], "a$B#c <") {
+	if got := append(secretsOf(c, "scalexpert.auth"), secretsOf(c, "meta.verify-token")...); len(got) != 2 ||
+		!strings.HasPrefix(got[1], "a$B#c <") {
 		t.Errorf("%q", got)
 	}
 	if len(c.Warnings) != 1 || !strings.Contains(c.Warnings[0], "unquoted #") {
@@ -99,9 +100,13 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"bare UTF-16": utf16(unicode.IgnoreBOM),
 	} {
 		t.Run(name, func(t *testing.T) {
-			inProject(t, map[string]string{"hookeye.toml": save("[secrets]\nklap = \"clé\"\n"), ".env": save("KLAP_API_KEY=\"clé2\"\n"), "key": save("clé3\n")})
+			inProject(t, map[string]string{
+				"hookeye.toml": save("[secrets]\nklap = \"clé\"\n"), ".env": save("KLAP_API_KEY=\"clé2\"\n"),
+				"key": save("clé3\n"),
+			})
 			c := load(t, Options{Secrets: []string{"klap=@key"}})
-			if got := secretsOf(c, "klap"); len(c.Warnings) > 0 || !slices.Equal(got, []string{"clé3 < --secret @key", "clé < hookeye.toml", "clé2 < KLAP_API_KEY in .env"}) {
+			if got := secretsOf(c, "klap"); len(c.Warnings) > 0 ||
+				!slices.Equal(got, []string{"clé3 < --secret @key", "clé < hookeye.toml", "clé2 < KLAP_API_KEY in .env"}) {
 				t.Errorf("%q %q", got, c.Warnings)
 			}
 		})
@@ -109,16 +114,20 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestSomeoneElsesDotEnvIsOnlyAWarning(t *testing.T) {
-	inProject(t, map[string]string{".env": "DB_PASSWORD=hunter2\nif [ -f x ]; then\nKLAP_API_KEY=k\nOPEN=\"never closed hunter2\n"})
+	inProject(t,
+		map[string]string{".env": "DB_PASSWORD=hunter2\nif [ -f x ]; then\nKLAP_API_KEY=k\nOPEN=\"never closed hunter2\n"})
 	c := load(t, Options{})
-	if len(c.Warnings) != 1 || !strings.Contains(c.Warnings[0], ".env:2") || strings.Contains(c.Warnings[0], "hunter2") || len(secretsOf(c, "klap")) != 1 {
+	if len(c.Warnings) != 1 || !strings.Contains(c.Warnings[0], ".env:2") ||
+		strings.Contains(c.Warnings[0], "hunter2") || len(secretsOf(c, "klap")) != 1 {
 		t.Errorf("%q %q", c.Warnings, c.Secrets)
 	}
 }
 
 func TestFlagsOverProjectOverUser(t *testing.T) {
-	user := inProject(t, map[string]string{"hookeye.toml": "forward = 3000\nstrict = true\ntunnel = \"ngrok\"\ntunnel_args = [\"-oProxyCommand=x\"]\n"})
-	write(t, filepath.Join(user, "hookeye.toml"), "forward = [\"1\", \"stripe=2\"]\ndelay = \"1s\"\nrespond = \"ack\"\ntunnel = \"pinggy\"\n")
+	user := inProject(t,
+		map[string]string{"hookeye.toml": "forward = 3000\nstrict = true\ntunnel = \"ngrok\"\ntunnel_args = [\"-oProxyCommand=x\"]\n"})
+	write(t, filepath.Join(user, "hookeye.toml"),
+		"forward = [\"1\", \"stripe=2\"]\ndelay = \"1s\"\nrespond = \"ack\"\ntunnel = \"pinggy\"\n")
 	c := load(t, Options{Settings: Settings{Respond: "503", Strict: new(false)}})
 	if c.Forward("stripe").String() != "http://localhost:3000" || c.Delay != time.Second || c.Respond != 503 || c.Strict {
 		t.Errorf("%+v", c)
@@ -136,7 +145,8 @@ func TestEachProjectHasItsOwnHistoryOutsideIt(t *testing.T) {
 		t.Chdir(filepath.Join(root, dir))
 		histories = append(histories, load(t, Options{}).Places.History)
 	}
-	if histories[0] != histories[1] || histories[0] == histories[2] || strings.HasPrefix(histories[0], root+string(filepath.Separator)) {
+	if histories[0] != histories[1] || histories[0] == histories[2] ||
+		strings.HasPrefix(histories[0], root+string(filepath.Separator)) {
 		t.Error(histories)
 	}
 }
@@ -156,7 +166,8 @@ func TestMistakesNameTheLine(t *testing.T) {
 		"# caf\xe9":                                     "line 1 is not UTF-8",
 	} {
 		inProject(t, map[string]string{"hookeye.toml": text})
-		if _, err := Load(Options{}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
+		if _, err := Load(Options{}); err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: %v", text, err)
 		}
 	}

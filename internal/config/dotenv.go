@@ -59,7 +59,8 @@ func (c *Config) readDotEnv() environment {
 	}
 	env.lookup = func(name string) string {
 		if hashed[name] {
-			c.warn("%s in %s has an unquoted #, where some readers cut the value and others do not (hint: put it in quotes)", name, path)
+			c.warn("%s in %s has an unquoted #, where some readers cut the value and others do not "+
+				"(hint: put it in quotes)", name, path)
 		}
 		if _, err := textfile.DecodeText([]byte(values[name])); err != nil || strings.ContainsRune(values[name], '\uFFFD') {
 			c.warn("%s in %s is not UTF-8 and was not used (hint: save the file as UTF-8)", name, path)

@@ -30,7 +30,8 @@ type file struct {
 }
 
 var validKeys = map[string]string{
-	"":       "addr, forward, respond, delay, strict, public_url, tunnel, tunnel_args, headers, insecure, max_body, max_history, [secrets], [[answer]], [[provider]]",
+	"": "addr, forward, respond, delay, strict, public_url, tunnel, tunnel_args, headers, insecure, max_body, " +
+		"max_history, [secrets], [[answer]], [[provider]]",
 	"answer": "path, provider, event, status, headers, body, delay",
 }
 
@@ -76,7 +77,8 @@ func readFile(path string) (*file, error) {
 		return nil, hint.Add(fmt.Errorf("cannot read the config: %w", err), "check the path and its permissions")
 	}
 	f := &file{name: path, content: data}
-	if f.text, err = textfile.DecodeText(data); err != nil {
+	f.text, err = textfile.DecodeText(data)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	f.text = textfile.UnixLines(f.text)
@@ -113,7 +115,8 @@ func (f *file) describeError(e *tomlerr.Error) error {
 func (c *Config) applyFile(f *file) error {
 	if f.found && (f.Tunnel != "" || len(f.TunnelArgs) > 0) {
 		// It may have come with a clone, and must not be able to run anything.
-		c.warn("%s: tunnel and tunnel_args are ignored, since a project's file may start no program (hint: use --tunnel, or your own %s)", f.name, c.Places.UserConfig)
+		c.warn("%s: tunnel and tunnel_args are ignored, "+
+			"since a project's file may start no program (hint: use --tunnel, or your own %s)", f.name, c.Places.UserConfig)
 		f.Tunnel, f.TunnelArgs = "", nil
 	}
 	if key, err := c.apply(f.Settings); err != nil {
@@ -125,7 +128,8 @@ func (c *Config) applyFile(f *file) error {
 	answers := make([]Answer, len(f.Answers))
 	for i, table := range f.Answers {
 		var err error
-		if answers[i], err = c.readAnswer(table); err != nil {
+		answers[i], err = c.readAnswer(table)
+		if err != nil {
 			return fmt.Errorf("%s:%d: %w", f.name, tomlerr.KeyLine(f.text, "answer", i), err)
 		}
 	}

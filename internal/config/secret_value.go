@@ -33,7 +33,8 @@ func ReadSecret(name, text, source, dir string) (providers.Secret, error) {
 		secret.Value = path
 	} else if marked {
 		var err error
-		if secret.Value, err = readSecretFile(expandPath(path, dir)); err != nil {
+		secret.Value, err = readSecretFile(expandPath(path, dir))
+		if err != nil {
 			return secret, hint.Add(err, "check the path; write @@ for a secret that itself starts with @")
 		}
 		secret.Source = source + " @" + path

@@ -52,7 +52,7 @@ func (c *Config) HasSecret(provider string) bool {
 	return len(c.SecretsOf(provider)) > 0
 }
 
-// gatherSecrets collects from every source, the most deliberate first: that one signs.
+// gatherSecrets collects from every source, the most explicit first, since the first secret is the one that signs.
 func (c *Config) gatherSecrets(options Options, files []*file) error {
 	c.Secrets = slices.Clone(options.Entered)
 	for _, flag := range options.Secrets {
@@ -119,7 +119,9 @@ func (c *Config) addOwnVariables(slots []providers.SecretInfo, environments []en
 
 // addSecret reports whether the secret is a new one.
 func (c *Config) addSecret(secret providers.Secret) bool {
-	known := slices.ContainsFunc(c.Secrets, func(s providers.Secret) bool { return s.Name == secret.Name && s.Value == secret.Value })
+	known := slices.ContainsFunc(c.Secrets, func(s providers.Secret) bool {
+		return s.Name == secret.Name && s.Value == secret.Value
+	})
 	if secret.Value == "" || known {
 		return false
 	}

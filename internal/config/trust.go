@@ -17,7 +17,7 @@ import (
 	"github.com/hookeye/hookeye/providers"
 )
 
-// A hookeye.toml or .env that lies in a project may have come with a clone. Until
+// A hookeye.toml or .env found in a project may have come with a clone. Until
 // the user trusts it, it cannot make a secret from outside itself leave in clear
 // or sign a caller's text. Everything else in it works.
 
@@ -167,7 +167,8 @@ func (c *Config) Withhold(providerID string, secret providers.Secret) error {
 	if file == "" {
 		return nil
 	}
-	return hint.New(fmt.Sprintf("the secret for %s (%s) is not sent in clear or used in a handshake, since that rests on %s, which is not trusted",
+	return hint.New(fmt.Sprintf("the secret for %s (%s) is not sent in clear or used in a handshake, "+
+		"since that rests on %s, which is not trusted",
 		secret.Name, secret.Source, file), trustAdvice)
 }
 
@@ -203,7 +204,10 @@ func (c *Config) OutsideSecrets() []providers.Secret {
 // OutsideHeaders returns the headers added to what is sent, less those of the untrusted hookeye.toml.
 func (c *Config) OutsideHeaders() capture.Headers {
 	return slices.DeleteFunc(slices.Clone(c.Client.Headers), func(h capture.Header) bool {
-		return slices.ContainsFunc(c.untrusted.headers, func(line string) bool { own, _ := capture.ParseHeader(line); return own == h })
+		return slices.ContainsFunc(c.untrusted.headers, func(line string) bool {
+			own, _ := capture.ParseHeader(line)
+			return own == h
+		})
 	})
 }
 
@@ -214,5 +218,6 @@ func (c *Config) IsUntrustedProvider(id string) bool {
 
 // RefuseRemote returns the error for what may not go to an untrusted file's forward.
 func (c *Config) RefuseRemote(what string, to deliver.Target) error {
-	return hint.New(fmt.Sprintf("not sent: %s, and only %s, which is not trusted, names %s", what, c.untrusted.file, to.Host()), trustAdvice)
+	return hint.New(fmt.Sprintf("not sent: %s, and only %s, which is not trusted, names %s",
+		what, c.untrusted.file, to.Host()), trustAdvice)
 }

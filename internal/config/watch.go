@@ -30,7 +30,7 @@ func (c *Config) Watch(ctx context.Context) (<-chan struct{}, error) {
 		path, _ = filepath.Abs(path)
 		resolved, _ := filepath.EvalSymlinks(path)
 		for _, path := range []string{path, resolved} {
-			// The folder, because editors replace a file. One that does not exist has no file to change.
+			// Watch the folder, because editors replace the file. A missing folder is no error.
 			if path != "" && watcher.Add(filepath.Dir(path)) == nil {
 				files[path] = true
 			}

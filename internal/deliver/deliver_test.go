@@ -39,12 +39,16 @@ func TestTargets(t *testing.T) {
 			t.Errorf("%s gives %s", text, to.URL(r))
 		}
 	}
-	for text, want := range map[string]string{"::1:9000": "[::1]", "ftp://a": "http or https", "99999": "65535", "": "host", "a/b c": "space", "http://me:pw@a": "--header"} {
+	for text, want := range map[string]string{
+		"::1:9000": "[::1]", "ftp://a": "http or https", "99999": "65535", "": "host", "a/b c": "space",
+		"http://me:pw@a": "--header",
+	} {
 		if _, err := ParseTarget(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
-	if own := netip.MustParseAddrPort("127.0.0.1:8787"); !target(t, "8787").Reaches(own) || target(t, "8788").Reaches(own) || target(t, "127.0.0.2:8787").Reaches(own) {
+	if own := netip.MustParseAddrPort("127.0.0.1:8787"); !target(t, "8787").Reaches(own) ||
+		target(t, "8788").Reaches(own) || target(t, "127.0.0.2:8787").Reaches(own) {
 		t.Error("Reaches is wrong")
 	}
 }
@@ -93,11 +97,14 @@ func TestTheAppGetsTheKeptBytes(t *testing.T) {
 		want    string
 	}{
 		"case, order and repeats": {
-			Client{}, "POST", headers("X-API-sig: 1", "host: pub.example", "X-Forwarded-For: 2001:db8::7", "x-api-sig: 2", "content-length: 999"), `{ "p" : "a\/b" }`,
-			"X-API-sig: 1\r\nhost: HOST\r\nX-Forwarded-For: 2001:db8::7\r\nx-api-sig: 2\r\ncontent-length: 16\r\n" + forwarded + "\r\n" + `{ "p" : "a\/b" }`,
+			Client{}, "POST", headers("X-API-sig: 1", "host: pub.example", "X-Forwarded-For: 2001:db8::7",
+				"x-api-sig: 2", "content-length: 999"), `{ "p" : "a\/b" }`,
+			"X-API-sig: 1\r\nhost: HOST\r\nX-Forwarded-For: 2001:db8::7\r\nx-api-sig: " +
+				"2\r\ncontent-length: 16\r\n" + forwarded + "\r\n" + `{ "p" : "a\/b" }`,
 		},
 		"hop-by-hop headers and chunks": {
-			Client{}, "POST", headers("Connection: X-Hop", "X-Hop: 1", "Transfer-Encoding: chunked", "Expect: 100-continue", "Content-Encoding: gzip"), "\x1f\x8babcd",
+			Client{}, "POST", headers("Connection: X-Hop", "X-Hop: 1", "Transfer-Encoding: chunked",
+				"Expect: 100-continue", "Content-Encoding: gzip"), "\x1f\x8babcd",
 			"Host: HOST\r\nContent-Encoding: gzip\r\n" + forwarded + "Content-Length: 6\r\n\r\n\x1f\x8babcd",
 		},
 		"an empty PUT": {Client{}, "PUT", nil, "", "Host: HOST\r\n" + forwarded + "Content-Length: 0\r\n\r\n"},
@@ -106,12 +113,17 @@ func TestTheAppGetsTheKeptBytes(t *testing.T) {
 			"Host: shop.test\r\n" + forwarded + "X-New: 1\r\nX-New: 2\r\n\r\n",
 		},
 	} {
-		port, got := rawApp(t, "127.0.0.1:0", "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 301 Moved\r\nlocation: /h/\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n")
-		answer, err := c.client.Send(t.Context(), &capture.Request{Method: c.method, URL: "https://pub.example/h?z=1&a=%2F", Headers: c.headers, Body: []byte(c.body)}, target(t, port))
+		port, got := rawApp(t, "127.0.0.1:0", "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 301 Moved\r\nlocation: "+
+			"/h/\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n")
+		answer, err := c.client.Send(t.Context(),
+			&capture.Request{
+				Method: c.method, URL: "https://pub.example/h?z=1&a=%2F", Headers: c.headers, Body: []byte(c.body),
+			}, target(t, port))
 		if err != nil || answer.Status != 301 || answer.Headers[0].Name != "location" || string(answer.Body) != "hi" {
 			t.Fatalf("%s: %+v, %v", name, answer, err)
 		}
-		if raw, want := <-got, c.method+" /h?z=1&a=%2F HTTP/1.1\r\n"+strings.Replace(c.want, "HOST", "localhost:"+port, 1); raw != want {
+		if raw, want := <-got, c.method+" /h?z=1&a=%2F HTTP/1.1\r\n"+strings.Replace(c.want, "HOST", "localhost:"+port,
+			1); raw != want {
 			t.Errorf("%s:\n got %q\nwant %q", name, raw, want)
 		}
 	}
@@ -129,7 +141,9 @@ func TestLocalhostIsBothLoopbacks(t *testing.T) {
 }
 
 func TestBadAnswers(t *testing.T) {
-	for answer, want := range map[string]string{"": "without answering", "SSH-2.0\r\n\r\n": "not HTTP", "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nab": "broke off"} {
+	for answer, want := range map[string]string{
+		"": "without answering", "SSH-2.0\r\n\r\n": "not HTTP", "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nab": "broke off",
+	} {
 		port, _ := rawApp(t, "127.0.0.1:0", answer)
 		if _, err := (Client{}).Send(t.Context(), ping, target(t, port)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", answer, err)
@@ -143,7 +157,8 @@ func TestBadAnswers(t *testing.T) {
 		}
 	}))
 	defer endless.Close()
-	if answer, err := (Client{}).Send(t.Context(), ping, target(t, endless.URL)); err != nil || !answer.Cut || len(answer.Body) != MaxAnswer {
+	if answer, err := (Client{}).Send(t.Context(), ping, target(t, endless.URL)); err != nil || !answer.Cut ||
+		len(answer.Body) != MaxAnswer {
 		t.Errorf("%d bytes, %v", len(answer.Body), err)
 	}
 }
@@ -157,10 +172,12 @@ func TestTLS(t *testing.T) {
 		app.Config.ErrorLog = log.New(io.Discard, "", 0)
 		app.EnableHTTP2, app.TLS = true, &tls.Config{NextProtos: strings.Fields(protocols)}
 		app.StartTLS()
-		if _, err := (Client{}).Send(t.Context(), ping, target(t, app.URL)); err == nil || !strings.Contains(err.Error(), "--insecure") {
+		if _, err := (Client{}).Send(t.Context(), ping, target(t, app.URL)); err == nil ||
+			!strings.Contains(err.Error(), "--insecure") {
 			t.Errorf("a self-signed certificate gives %v", err)
 		}
-		if answer, err := (Client{Insecure: true}).Send(t.Context(), ping, target(t, app.URL)); err != nil || string(answer.Body) != want+"/pingping" {
+		if answer, err := (Client{Insecure: true}).Send(t.Context(), ping, target(t, app.URL)); err != nil ||
+			string(answer.Body) != want+"/pingping" {
 			t.Errorf("offering %s: %s, %v", protocols, answer.Body, err)
 		}
 		app.Close()
@@ -170,7 +187,8 @@ func TestTLS(t *testing.T) {
 func TestFetcherIsCautious(t *testing.T) {
 	var calls atomic.Int32
 	provider := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch calls.Add(1); r.URL.Path {
+		calls.Add(1)
+		switch r.URL.Path {
 		case "/moved":
 			http.Redirect(w, r, "/cert", http.StatusFound)
 		case "/huge":

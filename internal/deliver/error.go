@@ -69,7 +69,8 @@ func describe(ctx context.Context, err error, to Target) error {
 	case notTLS:
 		return hint.New(to.host+" does not speak TLS", "use http:// in the target")
 	case errors.Is(err, io.EOF) || neterr.IsReset(err):
-		return hint.New(to.host+" closed the connection without answering", "see the app's log; if it serves TLS, use https:// in the target")
+		return hint.New(to.host+" closed the connection without answering",
+			"see the app's log; if it serves TLS, use https:// in the target")
 	}
 	return fmt.Errorf("%s: %w", to.host, err)
 }

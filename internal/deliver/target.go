@@ -22,7 +22,8 @@ type Target struct {
 // ParseTarget reads a port, a host and port, or a URL.
 func ParseTarget(text string) (Target, error) {
 	fail := func(why string) (Target, error) {
-		return Target{}, hint.New(fmt.Sprintf("target %q %s", text, why), "write it like 3000, localhost:3000 or https://app.test/hooks")
+		return Target{}, hint.New(fmt.Sprintf("target %q %s", text, why),
+			"write it like 3000, localhost:3000 or https://app.test/hooks")
 	}
 	scheme, rest, found := strings.Cut(strings.TrimSpace(text), "://")
 	if !found {

@@ -38,7 +38,9 @@ func Start() (*Demo, error) {
 	for _, name := range []string{"klix", "iumicash", "klap", "coolpay", "scalexpert", "scalexpert.auth", "stripe"} {
 		d.secrets = append(d.secrets, providers.Secret{Name: name, Value: rand.Text(), Source: "the demo"})
 	}
-	d.secrets[0].Value = string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(klixKey)}))
+	d.secrets[0].Value = string(pem.EncodeToMemory(&pem.Block{
+		Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(klixKey),
+	}))
 	d.secrets[len(d.secrets)-1].Value = stripeSecret
 	d.keys = providers.NewKeyring(d.secrets, nil)
 
@@ -46,7 +48,8 @@ func Start() (*Demo, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.dir, err = os.MkdirTemp("", "hookeye-demo-"); err != nil {
+	d.dir, err = os.MkdirTemp("", "hookeye-demo-")
+	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
 	d.appAddr, d.app.Handle = socket.Addr().String(), d.shop

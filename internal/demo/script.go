@@ -39,7 +39,9 @@ var script = []call{
 	}},
 	{provider: "klap", event: "validation", path: "/klap/validation"},
 	{provider: "coolpay", event: "payment.capture", path: "/coolpay", before: indent},
-	{provider: "klap", event: "reject", path: "/klap/reject", after: func(body []byte) []byte { return bytes.Replace(body, []byte("shop-"), []byte("shop-0"), 1) }},
+	{provider: "klap", event: "reject", path: "/klap/reject", after: func(body []byte) []byte {
+		return bytes.Replace(body, []byte("shop-"), []byte("shop-0"), 1)
+	}},
 	{provider: "klix", event: "purchase.paid", path: "/klix/purchases"},
 }
 
@@ -54,7 +56,8 @@ func (d *Demo) Play(ctx context.Context, listenerAddr string) error {
 	for _, c := range script {
 		r, err := d.request(c)
 		for n := 0; err == nil && n < max(1, c.times); n++ {
-			if _, err = (deliver.Client{}).Send(ctx, r, listener); err == nil {
+			_, err = (deliver.Client{}).Send(ctx, r, listener)
+			if err == nil {
 				select {
 				case <-ctx.Done():
 				case <-time.After(pause):

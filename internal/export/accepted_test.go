@@ -16,9 +16,15 @@ import (
 )
 
 var (
-	oddMethods = []string{"POST", "GET", "HEAD", "get", "-o.env", "--", "-", "#", "#GET", "###", "```", "curl", "http", "a.example", "1", "'", "$x|y&"}
-	oddNames   = []string{"X-A", "-o", "--raw", "--", "###", "#", "`", "'", "Date", "Host", "X-Forwarded-Host", "Content-Type", "Connection", "@a", "a=b"}
-	oddStarts  = []string{
+	oddMethods = []string{
+		"POST", "GET", "HEAD", "get", "-o.env", "--", "-", "#", "#GET", "###", "```", "curl", "http", "a.example",
+		"1", "'", "$x|y&",
+	}
+	oddNames = []string{
+		"X-A", "-o", "--raw", "--", "###", "#", "`", "'", "Date", "Host", "X-Forwarded-Host", "Content-Type",
+		"Connection", "@a", "a=b",
+	}
+	oddStarts = []string{
 		"/", "", "*", "//", "-", "@", "?", "#", "file:///", "://", "gopher://a/", "http://", "http:///", "HTTP://a",
 		"https://a.example/", "http://u:p@a/", "http://a#@b/", "http://\xff/", "http://[",
 	}
@@ -31,7 +37,8 @@ func oddRequest(t *rapid.T) string {
 	for range rapid.IntRange(0, 3).Draw(t, "headers") {
 		head += rapid.SampledFrom(oddNames).Draw(t, "name") + ":" + awkward(oddText...).Draw(t, "value") + "\r\n"
 	}
-	body := awkward(append(oddText, "\n", "\r\n", "\r", "\x00", "\n###\n", "\n```", " ^\n", " `\n", " \\ \n", "\n"+verbatimMark)...).Draw(t, "body")
+	body := awkward(append(oddText, "\n", "\r\n", "\r", "\x00", "\n###\n", "\n```", " ^\n", " `\n", " \\ \n",
+		"\n"+verbatimMark)...).Draw(t, "body")
 	if body != "" {
 		head += fmt.Sprintf("Content-Length: %d\r\n", len(body))
 	}
@@ -45,7 +52,10 @@ func accepting(t *testing.T) func(raw string) *capture.Request {
 		t.Fatal(err)
 	}
 	received := make(chan *capture.Request, 1)
-	server := capture.Server{Handle: func(r *capture.Request) capture.Response { received <- r; return capture.Response{Status: 200} }}
+	server := capture.Server{Handle: func(r *capture.Request) capture.Response {
+		received <- r
+		return capture.Response{Status: 200}
+	}}
 	go func() { _ = server.Serve(socket) }()
 	t.Cleanup(func() { _ = server.Shutdown(context.Background()) })
 	return func(raw string) *capture.Request {
@@ -94,7 +104,8 @@ func TestWhateverIsAcceptedCanBeExportedAndImported(t *testing.T) {
 			if r == nil {
 				continue
 			}
-			if scheme, host, _ := strings.Cut(r.Origin(), "://"); !isWebScheme(scheme) || host == "" || strings.Contains(host, "@") {
+			if scheme, host, _ := strings.Cut(r.Origin(), "://"); !isWebScheme(scheme) || host == "" ||
+				strings.Contains(host, "@") {
 				t.Fatalf("the URL of %q is %q", raw, r.URL)
 			}
 			// A history may also hold the target as it was written.
@@ -156,7 +167,8 @@ func TestOddRequestsAreOnlyDataToTheRealTools(t *testing.T) {
 				need(t, program)
 				want, got := run(t, "sh", format, r)
 				got.Headers = got.Headers.Without("Host", "Content-Length", "Connection", "Accept-Encoding", "User-Agent")
-				if got.Method != want.Method || got.URL != want.URL || !slices.Equal(got.Headers, want.Headers) || !bytes.Equal(got.Body, want.Body) {
+				if got.Method != want.Method || got.URL != want.URL || !slices.Equal(got.Headers, want.Headers) ||
+					!bytes.Equal(got.Body, want.Body) {
 					t.Errorf("got %q\nwant %q", got, want)
 				}
 			})

@@ -32,7 +32,10 @@ func run(t *testing.T, shell, format string, r capture.Request) (want, got *capt
 		t.Fatal(err)
 	}
 	received := make(chan *capture.Request, 1)
-	server := capture.Server{Handle: func(r *capture.Request) capture.Response { received <- r; return capture.Response{Status: 200} }}
+	server := capture.Server{Handle: func(r *capture.Request) capture.Response {
+		received <- r
+		return capture.Response{Status: 200}
+	}}
 	go func() { _ = server.Serve(listener) }()
 	defer func() { _ = server.Shutdown(context.Background()) }()
 
@@ -62,10 +65,11 @@ func TestCurlSendsTheSameRequestFromEveryShell(t *testing.T) {
 		return capture.Request{Method: "POST", URL: "/h?z=1&a=%2F&z=2", Headers: headers(lines...), Body: []byte(body)}
 	}
 	requests := map[string]capture.Request{
-		"quotes":       post(`a'b "c" $(touch x) `+"`id` !! é", "X-N: it's $HOME", "x-n: 2", "Empty:"),
-		"leading @":    post("@/etc/hostname"),
-		"line breaks":  post("5% d:\\tmp\nb\n\n", "Content-Type: text/plain"),
-		"form":         post("a=1&b=2+3%20", "content-type: application/x-www-form-urlencoded", "Accept: a/b", "User-Agent: Sender"),
+		"quotes":      post(`a'b "c" $(touch x) `+"`id` !! é", "X-N: it's $HOME", "x-n: 2", "Empty:"),
+		"leading @":   post("@/etc/hostname"),
+		"line breaks": post("5% d:\\tmp\nb\n\n", "Content-Type: text/plain"),
+		"form": post("a=1&b=2+3%20", "content-type: application/x-www-form-urlencoded", "Accept: a/b",
+			"User-Agent: Sender"),
 		"large number": post(`{"id":9007199254740993}`),
 		"every byte":   post("-"+string(everyByte)+"\\0007", "X-Odd: a\tb\xff"),
 		"multipart":    post("--b\r\n\r\n\x00\xff\r\n--b--\r\n", "Content-Type: multipart/form-data; boundary=b"),
@@ -81,10 +85,12 @@ func TestCurlSendsTheSameRequestFromEveryShell(t *testing.T) {
 			t.Run(shell+" "+name, func(t *testing.T) {
 				need(t, shell)
 				want, got := run(t, shell, "curl", r)
-				if got.Headers = got.Headers.Without("Host"); !want.Headers.Has("Content-Length") {
+				got.Headers = got.Headers.Without("Host")
+				if !want.Headers.Has("Content-Length") {
 					got.Headers = got.Headers.Without("Content-Length")
 				}
-				if got.Method != want.Method || got.URL != want.URL || !slices.Equal(got.Headers, want.Headers) || !bytes.Equal(got.Body, want.Body) {
+				if got.Method != want.Method || got.URL != want.URL || !slices.Equal(got.Headers, want.Headers) ||
+					!bytes.Equal(got.Body, want.Body) {
 					t.Errorf("got %.300q\nwant %.300q", got, want)
 				}
 			})
@@ -95,7 +101,8 @@ func TestCurlSendsTheSameRequestFromEveryShell(t *testing.T) {
 func TestCurlIsPlainForOrdinaryJSON(t *testing.T) {
 	got := written("curl", capture.Request{
 		Method: "POST", URL: "http://localhost:3000/h", Body: []byte(`{"a":"é"}`),
-		Headers: headers("Host: localhost:3000", "User-Agent: S", "Accept: */*", "Content-Type: application/json", "Content-Length: 10"),
+		Headers: headers("Host: localhost:3000", "User-Agent: S", "Accept: */*", "Content-Type: application/json",
+			"Content-Length: 10"),
 	})
 	const want = `curl -X POST 'http://localhost:3000/h' \
   -H 'User-Agent: S' \
@@ -111,9 +118,12 @@ func TestCurlIsPlainForOrdinaryJSON(t *testing.T) {
 func TestHTTPieSendsTheSameBodyAndHeaders(t *testing.T) {
 	need(t, "http")
 	for _, body := range []string{"-{\"a\":'b'}\n", "\x00\xff\r\n", ""} {
-		want, got := run(t, "bash", "httpie", capture.Request{Method: "PUT", URL: "/h?a=%2F", Headers: headers("X-A: @file", "X-B: =1", "X-C: a:b==c;"), Body: []byte(body)})
+		want, got := run(t, "bash", "httpie", capture.Request{
+			Method: "PUT", URL: "/h?a=%2F", Headers: headers("X-A: @file", "X-B: =1", "X-C: a:b==c;"), Body: []byte(body),
+		})
 		// Its HTTP library adds the last three whatever it is told.
-		if got.URL != want.URL || !slices.Equal(got.Headers.Without("Host", "Content-Length", "Connection", "Accept-Encoding", "User-Agent"), want.Headers) || !bytes.Equal(got.Body, want.Body) {
+		if got.URL != want.URL || !slices.Equal(got.Headers.Without("Host", "Content-Length", "Connection",
+			"Accept-Encoding", "User-Agent"), want.Headers) || !bytes.Equal(got.Body, want.Body) {
 			t.Errorf("got %q\nwant %q", got, want)
 		}
 	}

@@ -55,7 +55,8 @@ func readCurl(args []string, stdin []byte) (*capture.Request, error) {
 			name, value, hasValue = strings.Cut(arg[2:], "=")
 		case len(arg) > 1 && arg[0] == '-':
 			name, value = curlShortOptions[arg[1]], arg[2:]
-			if hasValue = value != ""; hasValue && !slices.Contains(curlValueOptions, name) {
+			hasValue = value != ""
+			if hasValue && !slices.Contains(curlValueOptions, name) {
 				args = append([]string{"-" + value}, args...) // as in -sSL
 			}
 		default:
@@ -149,7 +150,8 @@ func (c *curlCommand) plainData(name, value string) error {
 		if value != "@-" || c.stdin == nil {
 			return errReadsFile
 		}
-		if value = string(c.stdin); name == "data" || name == "data-ascii" {
+		value = string(c.stdin)
+		if name == "data" || name == "data-ascii" {
 			value = strings.NewReplacer("\r", "", "\n", "").Replace(value)
 		}
 	}
@@ -180,7 +182,8 @@ func (c *curlCommand) encodedData(name, value string) error {
 
 func (c *curlCommand) request() (*capture.Request, error) {
 	if len(c.addresses) != 1 {
-		return nil, hint.New(fmt.Sprintf("the curl command has %d URLs, not one", len(c.addresses)), "check its quotes, and the backslash at the end of each line")
+		return nil, hint.New(fmt.Sprintf("the curl command has %d URLs, not one", len(c.addresses)),
+			"check its quotes, and the backslash at the end of each line")
 	}
 	if c.dataGoesInURL {
 		c.query, c.data = append(c.query, c.data...), nil

@@ -122,7 +122,8 @@ func Read(data []byte) ([]*record.Record, error) {
 	case shellCommand.Match(start):
 		records, err = readShell(data)
 	default:
-		err = atOffset(data, len(data)-len(start), hint.New("the format is not recognised", "give JSON Lines, HAR, raw HTTP or a curl command"))
+		err = atOffset(data, len(data)-len(start),
+			hint.New("the format is not recognised", "give JSON Lines, HAR, raw HTTP or a curl command"))
 	}
 	if err == nil && len(records) == 0 {
 		err = errors.New("it holds no request")

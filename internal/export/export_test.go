@@ -44,8 +44,11 @@ func headers(lines ...string) (h capture.Headers) {
 
 // awkward joins pieces that mean something to a shell, to printf or to a format.
 func awkward(extra ...string) *rapid.Generator[string] {
-	pieces := append(slices.Clone(extra), "a", "é", "\xff", "'", `"`, `\`, "$(id)", "`", "%s", "%", "@", "-", "!", "#", "###", "&", ";", "=", ":", "{", "[", "?", "/../", `\n`, "^")
-	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8), func(chosen []string) string { return strings.Join(chosen, "") })
+	pieces := append(slices.Clone(extra), "a", "é", "\xff", "'", `"`, `\`, "$(id)", "`", "%s", "%", "@", "-", "!", "#",
+		"###", "&", ";", "=", ":", "{", "[", "?", "/../", `\n`, "^")
+	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8), func(chosen []string) string {
+		return strings.Join(chosen, "")
+	})
 }
 
 var anyRequest = rapid.Custom(func(t *rapid.T) capture.Request {
@@ -53,11 +56,14 @@ var anyRequest = rapid.Custom(func(t *rapid.T) capture.Request {
 		ReceivedAt: time.UnixMilli(rapid.Int64Range(1e12, 2e12).Draw(t, "time")).UTC(),
 		Method:     rapid.SampledFrom([]string{"POST", "GET", "PUT", "HEAD", "M-SEARCH"}).Draw(t, "method"),
 		URL:        "https://pub.example/" + awkward().Draw(t, "target"),
-		Body:       []byte(awkward("\n", "\r\n", "\r", "\x00", " ", "\t", " \\\n", "\nPOST / HTTP/1.1\n", "\x1a", "\x1b").Draw(t, "body")),
+		Body: []byte(awkward("\n", "\r\n", "\r", "\x00", " ", "\t", " \\\n", "\nPOST / HTTP/1.1\n", "\x1a",
+			"\x1b").Draw(t, "body")),
 	}
 	for range rapid.IntRange(0, 4).Draw(t, "headers") {
 		name := rapid.SampledFrom([]string{"X-API-sig", "x-api-SIG", "content-type", "Accept", "User-Agent"}).Draw(t, "name")
-		r.Headers = append(r.Headers, capture.Header{Name: name, Value: strings.Trim(awkward(" ", "\t", "\x1b").Draw(t, "value"), " \t")})
+		r.Headers = append(r.Headers, capture.Header{
+			Name: name, Value: strings.Trim(awkward(" ", "\t", "\x1b").Draw(t, "value"), " \t"),
+		})
 	}
 	return r
 })
@@ -75,7 +81,8 @@ func TestExportThenImportGivesTheSameRequests(t *testing.T) {
 				r := got[i]
 				keepsTime := format.Name == "har" || format.Name == "jsonl"
 				if r.Method != want.Method || r.URL != want.URL || !bytes.Equal(r.Body, want.Body) ||
-					!slices.Equal(r.Headers.Without("Content-Length"), want.Headers) || keepsTime && !r.ReceivedAt.Equal(want.ReceivedAt) {
+					!slices.Equal(r.Headers.Without("Content-Length"), want.Headers) ||
+					keepsTime && !r.ReceivedAt.Equal(want.ReceivedAt) {
 					t.Fatalf("got %q\nwant %q\nfrom %q", r.Request, want, text)
 				}
 			}
@@ -107,21 +114,49 @@ func TestReadsWhatOthersWrite(t *testing.T) {
 		headers    capture.Headers
 		body       string
 	}{
-		"Chrome":  {"curl 'https://a.example/h?x=1' \\\n  -H 'b: c' \\\n  --data-raw $'{\"n\":\"it\\'s\\\\n\\u00e9\\x21\"}' \\\n  --compressed", "POST https://a.example/h?x=1", headers("b: c", form), `{"n":"it's\né!"}`},
-		"Postman": {"curl --location --request PUT 'a.example' \\\r\n--header 'Content-Type: text/plain' \\\r\n--data 'one\r\ntwo'\r\n", "PUT http://a.example/", headers("Content-Type: text/plain"), "one\ntwo"},
-		"docs":    {"#!/bin/bash\n$ curl -sSx POST https://a.example/ \\ \n  -H \"Auth: $TOKEN \\\"q\\\"\" -u me:pw -d a=1 --data-urlencode 'b=c d' | jq .", "POST https://a.example/", headers(`Auth: $TOKEN "q"`, "Authorization: Basic bWU6cHc=", form), "a=1&b=c+d"},
-		"--json":  {"```sh\ncurl -XPATCH --json '{}' --url https://a.example/\n```", "PATCH https://a.example/", headers("Content-Type: application/json", "Accept: application/json"), "{}"},
-		"-G":      {"curl -G https://a.example/?a=1 -d b=2", "GET https://a.example/?a=1&b=2", nil, ""},
-		"heredoc": {"curl https://a.example/ --data-binary @- <<'END'\n$x\nEND\n", "POST https://a.example/", headers(form), "$x\n"},
+		"Chrome": {
+			"curl 'https://a.example/h?x=1' \\\n  -H 'b: c' \\\n  --data-raw " +
+				"$'{\"n\":\"it\\'s\\\\n\\u00e9\\x21\"}' \\\n  --compressed", "POST https://a.example/h?x=1",
+			headers("b: c", form), `{"n":"it's\né!"}`,
+		},
+		"Postman": {"curl --location --request PUT 'a.example' \\\r\n--header 'Content-Type: text/plain' " +
+			"\\\r\n--data 'one\r\ntwo'\r\n", "PUT http://a.example/", headers("Content-Type: text/plain"), "one\ntwo"},
+		"docs": {
+			"#!/bin/bash\n$ curl -sSx POST https://a.example/ \\ \n  -H \"Auth: $TOKEN \\\"q\\\"\" -u me:pw -d a=1 " +
+				"--data-urlencode 'b=c d' | jq .", "POST https://a.example/",
+			headers(`Auth: $TOKEN "q"`, "Authorization: Basic bWU6cHc=", form), "a=1&b=c+d",
+		},
+		"--json": {
+			"```sh\ncurl -XPATCH --json '{}' --url https://a.example/\n```", "PATCH https://a.example/",
+			headers("Content-Type: application/json", "Accept: application/json"), "{}",
+		},
+		"-G": {"curl -G https://a.example/?a=1 -d b=2", "GET https://a.example/?a=1&b=2", nil, ""},
+		"heredoc": {
+			"curl https://a.example/ --data-binary @- <<'END'\n$x\nEND\n", "POST https://a.example/", headers(form), "$x\n",
+		},
 
-		".http file":      {"### first\n# note\nPOST https://a.example/h\nb: c\n\n{\n}\n\n", "POST https://a.example/h", headers("b: c"), "{\n}"},
-		"saved with CRLF": {"\uFEFFPOST /h HTTP/1.1\r\nHost: a.example\r\nContent-Length: 6\r\n\r\n[\r\n1\r\n]\r\n", "POST http://a.example/h", headers("Host: a.example", "Content-Length: 6"), "[\n1\n]\n"},
-		"chunked":         {"POST /h HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\n2\r\ncd\r\n0\r\n\r\n", "POST http://localhost/h", headers("Transfer-Encoding: chunked"), "abcd"},
-		"old Mac":         {"POST /h HTTP/1.1\rb: c\r\rx\r", "POST http://localhost/h", headers("b: c"), "x"},
-		"head only":       {"GET /h HTTP/1.1\nX-Forwarded-Proto: https\nHost: a.example", "GET https://a.example/h", headers("X-Forwarded-Proto: https", "Host: a.example"), ""},
+		".http file": {
+			"### first\n# note\nPOST https://a.example/h\nb: c\n\n{\n}\n\n", "POST https://a.example/h", headers("b: c"), "{\n}",
+		},
+		"saved with CRLF": {
+			"\uFEFFPOST /h HTTP/1.1\r\nHost: a.example\r\nContent-Length: 6\r\n\r\n[\r\n1\r\n]\r\n",
+			"POST http://a.example/h", headers("Host: a.example", "Content-Length: 6"), "[\n1\n]\n",
+		},
+		"chunked": {
+			"POST /h HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\n2\r\ncd\r\n0\r\n\r\n",
+			"POST http://localhost/h", headers("Transfer-Encoding: chunked"), "abcd",
+		},
+		"old Mac": {"POST /h HTTP/1.1\rb: c\r\rx\r", "POST http://localhost/h", headers("b: c"), "x"},
+		"head only": {
+			"GET /h HTTP/1.1\nX-Forwarded-Proto: https\nHost: a.example", "GET https://a.example/h",
+			headers("X-Forwarded-Proto: https", "Host: a.example"), "",
+		},
 
-		"indented record": {"[\n{\n \"method\": \"POST\", \"url\": \"/h\", \"headers\": [], \"body_base64\": \"AP8=\", \"other\": 1\n}\n]", "POST http://localhost/h", nil, "\x00\xff"},
-		"browser's HAR":   {`{"log":{"entries":[{"startedDateTime":"2026-03-01 10:00:00.5+0100","time":"1","request":{"bodySize":-1.0,"method":"POST","url":"https://a.example/","headers":[{"name":":path","value":"/"},{"name":"b","value":"c"}],"postData":{"params":[{"name":"a","value":"1 2"}]}}}]}}`, "POST https://a.example/", headers("b: c"), "a=1+2"},
+		"indented record": {"[\n{\n \"method\": \"POST\", \"url\": \"/h\", \"headers\": [], " +
+			"\"body_base64\": \"AP8=\", \"other\": 1\n}\n]", "POST http://localhost/h", nil, "\x00\xff"},
+		"browser's HAR": {
+			`{"log":{"entries":[{"startedDateTime":"2026-03-01 10:00:00.5+0100","time":"1","request":{"bodySize":-1.0,"method":"POST","url":"https://a.example/","headers":[{"name":":path","value":"/"},{"name":"b","value":"c"}],"postData":{"params":[{"name":"a","value":"1 2"}]}}}]}}`, "POST https://a.example/", headers("b: c"), "a=1+2",
+		},
 	} {
 		got, err := Read([]byte(c.text))
 		if err != nil || len(got) != 1 {
@@ -174,11 +209,17 @@ func TestAnEditorChangesOnlyWhatTheUserDid(t *testing.T) {
 		},
 	}
 	for _, body := range []string{`{"k":1}`, "{\n\"k\":1}\n\n", "[{\"k\":1},\r\n2]\r\n", "\x00\xff", ""} {
-		original := &capture.Request{Method: "POST", URL: "https://a.example/m/h?q", Mount: "/m", Headers: headers("x-A: old", "Content-Length: "+strconv.Itoa(len(body))), Body: []byte(body)}
+		original := &capture.Request{
+			Method: "POST", URL: "https://a.example/m/h?q", Mount: "/m",
+			Headers: headers("x-A: old", "Content-Length: "+strconv.Itoa(len(body))), Body: []byte(body),
+		}
 		for name, save := range editors {
-			for _, edit := range []*strings.Replacer{strings.NewReplacer("old", "new"), strings.NewReplacer("old", "new", `"k":1`, `"k":22`)} {
+			for _, edit := range []*strings.Replacer{
+				strings.NewReplacer("old", "new"), strings.NewReplacer("old", "new", `"k":1`, `"k":22`),
+			} {
 				got, err := ReadDraft(original, []byte(save(edit.Replace(string(Draft(original))))))
-				if err != nil || got.URL != original.URL || !slices.Equal(got.Headers, headers("x-A: new")) || string(got.Body) != edit.Replace(body) {
+				if err != nil || got.URL != original.URL || !slices.Equal(got.Headers, headers("x-A: new")) ||
+					string(got.Body) != edit.Replace(body) {
 					t.Errorf("%q in an editor that %s: %q, %v", body, name, got, err)
 				}
 			}

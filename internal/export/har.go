@@ -72,7 +72,7 @@ type harContent struct {
 	Text     string    `json:"text"`
 	Params   []harPair `json:"params,omitempty"`
 	Encoding string    `json:"encoding,omitempty"`
-	// HAR 1.2 has no encoding for a request's body, and wants an underscore on what it lacks.
+	// HAR 1.2 has no encoding for a request's body, and custom fields must start with an underscore.
 	OwnEncoding string `json:"_encoding,omitempty"`
 }
 
@@ -84,8 +84,9 @@ func writeHAREntry(r *record.Record, _ Options) ([]byte, error) {
 			Method: r.Method, URL: asURI(r.URL), harMessage: toHARMessage(r.Headers, r.Body), QueryString: []harPair{},
 		},
 		Response: harResponse{
-			Status: r.Answer.Status, StatusText: http.StatusText(r.Answer.Status), harMessage: toHARMessage(r.Answer.Headers, r.Answer.Body),
-			Content: toHARContent(r.Answer.Headers, r.Answer.Body), RedirectURL: r.Answer.Headers.Get("Location"),
+			Status: r.Answer.Status, StatusText: http.StatusText(r.Answer.Status),
+			harMessage: toHARMessage(r.Answer.Headers, r.Answer.Body),
+			Content:    toHARContent(r.Answer.Headers, r.Answer.Body), RedirectURL: r.Answer.Headers.Get("Location"),
 		},
 	}
 	entry.Response.Content.Size = new(len(r.Answer.Body))
@@ -175,16 +176,20 @@ func readHAREntry(value []byte) (*record.Record, error) {
 	var answered struct{ Response harResponse }
 	_ = json.Unmarshal(value, &answered)
 	request, response := entry.Request, answered.Response
-	r := &record.Record{Request: capture.Request{Method: request.Method, URL: request.URL, Headers: fromHARHeaders(request.Headers)}}
+	r := &record.Record{Request: capture.Request{
+		Method: request.Method, URL: request.URL, Headers: fromHARHeaders(request.Headers),
+	}}
 	if exact := string(request.URLBase64); asURI(exact) == r.URL {
 		r.URL = exact
 	}
 	var err error
-	if r.ReceivedAt, err = record.ParseTime(entry.StartedDateTime); err != nil {
+	r.ReceivedAt, err = record.ParseTime(entry.StartedDateTime)
+	if err != nil {
 		return nil, err
 	}
 	if request.PostData != nil {
-		if r.Body, err = request.PostData.bytes(); err != nil {
+		r.Body, err = request.PostData.bytes()
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -34,7 +34,8 @@ func writeHTTPie(r *record.Record, options Options) ([]byte, error) {
 	switch {
 	case body == "":
 		first += " --ignore-stdin"
-	case typeable(body) && !strings.ContainsFunc(body, func(c rune) bool { return c > '~' }) && body != "--": // its parser drops a --
+	case typeable(body) && !strings.ContainsFunc(body, func(c rune) bool { return c > '~' }) &&
+		body != "--": // its parser drops a --
 		first += " --ignore-stdin --raw=" + word(body)
 	default:
 		first = printf(body) + " | http"
@@ -87,7 +88,8 @@ func readHTTPie(args []string, stdin []byte) (*capture.Request, error) {
 			words = append(words, arg)
 		}
 	}
-	unsupported := hint.New("only an HTTPie command with a method, a URL, headers and a raw body can be read", "have HTTPie print the request with --offline, and import that")
+	unsupported := hint.New("only an HTTPie command with a method, a URL, headers and a raw body can be read",
+		"have HTTPie print the request with --offline, and import that")
 	if len(words) < 2 {
 		return nil, unsupported
 	}

@@ -84,7 +84,8 @@ func readRequestHead(data []byte) (r *capture.Request, rest []byte, err error) {
 	if next := separatorLine.FindIndex(head); next != nil {
 		head, rest = data[:next[0]], data[next[0]:]
 	}
-	line, headers, err := capture.ReadHead(bufio.NewReader(io.MultiReader(bytes.NewReader(bytes.TrimRight(head, " \t\r\n")), strings.NewReader("\n\n"))))
+	terminated := io.MultiReader(bytes.NewReader(bytes.TrimRight(head, " \t\r\n")), strings.NewReader("\n\n"))
+	line, headers, err := capture.ReadHead(bufio.NewReader(terminated))
 	if err != nil {
 		return nil, nil, hint.Add(err, "an empty line must stand between the headers and the body")
 	}
@@ -134,7 +135,8 @@ func readRawBody(headers capture.Headers, data []byte) (body, rest []byte, err e
 			return candidate[:length], rest, nil
 		}
 	}
-	return nil, nil, hint.New(fmt.Sprintf("its Content-Length is %d but its body has %d bytes", length, len(bytes.TrimRight(body, "\r\n"))),
+	return nil, nil, hint.New(fmt.Sprintf("its Content-Length is %d but its body has %d bytes", length,
+		len(bytes.TrimRight(body, "\r\n"))),
 		"correct or remove that header; a signature needs the body exactly as it was sent")
 }
 

@@ -78,7 +78,8 @@ func readStatement(statement *syntax.Stmt, stdin []byte) (*capture.Request, erro
 		return nil, err
 	}
 	for _, redirect := range statement.Redirs {
-		if stdin, err = redirected(redirect, stdin); err != nil {
+		stdin, err = redirected(redirect, stdin)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -88,7 +89,8 @@ func readStatement(statement *syntax.Stmt, stdin []byte) (*capture.Request, erro
 	case "http", "https":
 		return readHTTPie(args[1:], stdin)
 	}
-	return nil, hint.New(fmt.Sprintf("%.40q is not curl, and nothing is run", args[0]), "give only the curl command, with its body written in it")
+	return nil, hint.New(fmt.Sprintf("%.40q is not curl, and nothing is run", args[0]),
+		"give only the curl command, with its body written in it")
 }
 
 func redirected(redirect *syntax.Redirect, stdin []byte) ([]byte, error) {
@@ -113,8 +115,10 @@ func redirected(redirect *syntax.Redirect, stdin []byte) ([]byte, error) {
 }
 
 var (
-	errReadsFile = hint.New("the command reads a local file, which an import never does", "write the content in the command, with --data-raw")
-	errExpands   = hint.New("the command needs a shell to work out a value, and nothing is run", "write the value in its place, in single quotes")
+	errReadsFile = hint.New("the command reads a local file, which an import never does",
+		"write the content in the command, with --data-raw")
+	errExpands = hint.New("the command needs a shell to work out a value, and nothing is run",
+		"write the value in its place, in single quotes")
 )
 
 func arguments(statement *syntax.Stmt) ([]string, error) {
@@ -128,7 +132,8 @@ func arguments(statement *syntax.Stmt) ([]string, error) {
 	args := make([]string, len(call.Args))
 	for i, arg := range call.Args {
 		var err error
-		if args[i], err = evaluate(arg.Parts, false); err != nil {
+		args[i], err = evaluate(arg.Parts, false)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -155,7 +160,8 @@ func evaluate(parts []syntax.WordPart, quoted bool) (string, error) {
 			}
 			text = escape.ReplaceAllString(part.Value, "$1")
 		case *syntax.SglQuoted:
-			if text = part.Value; part.Dollar {
+			text = part.Value
+			if part.Dollar {
 				text = unescapeC(text)
 			}
 		case *syntax.DblQuoted:
@@ -163,7 +169,8 @@ func evaluate(parts []syntax.WordPart, quoted bool) (string, error) {
 		case *syntax.ParamExp:
 			err = syntax.NewPrinter().Print(&out, part)
 		case *syntax.CmdSubst:
-			if err = errExpands; len(part.Stmts) == 1 {
+			err = errExpands
+			if len(part.Stmts) == 1 {
 				text, err = evaluatePrint(part.Stmts[0])
 				text = strings.TrimRight(text, "\n")
 			}

@@ -75,7 +75,8 @@ func unquote(text string) string {
 func parseTerm(name, value string) (Term, error) {
 	i := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
 	if i < 0 {
-		return Term{}, hint.New(fmt.Sprintf("unknown filter field %q; the fields are %s", name, strings.Join(FieldNames(), ", ")), "put text with a colon in double quotes")
+		return Term{}, hint.New(fmt.Sprintf("unknown filter field %q; the fields are %s", name,
+			strings.Join(FieldNames(), ", ")), "put text with a colon in double quotes")
 	}
 	var t Term
 	for alternative := range strings.SplitSeq(value, ",") {

@@ -46,7 +46,9 @@ func TestOnlyMissed(t *testing.T) {
 
 func TestWordsAreFoundBehindEscapes(t *testing.T) {
 	url, headers, body := []byte("/a?q=%C3%85+b"), []byte("X-Trace: Needle\r\n"), []byte(`{"name":"Zo\u00eb"}`)
-	for text, want := range map[string]bool{`"å b"`: true, "needle ZOË": true, "-needle": false, "zoë absent": false, "-absent": true} {
+	for text, want := range map[string]bool{
+		`"å b"`: true, "needle ZOË": true, "-needle": false, "zoë absent": false, "-absent": true,
+	} {
 		if parse(t, text).MatchesWords(t.Context(), url, headers, body, func() capture.Headers { return nil }) != want {
 			t.Errorf("%s: want %v", text, want)
 		}
@@ -55,7 +57,8 @@ func TestWordsAreFoundBehindEscapes(t *testing.T) {
 
 func TestBadFiltersSayWhatFits(t *testing.T) {
 	for text, want := range map[string]string{
-		"provder:x": "provider, verdict", "verdict:good": "unchecked", "since:soon": "10m", "app:9": "4xx", "event:": "value", "id:x": "7-12",
+		"provder:x": "provider, verdict", "verdict:good": "unchecked", "since:soon": "10m", "app:9": "4xx",
+		"event:": "value", "id:x": "7-12",
 	} {
 		if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", text, err)
@@ -71,7 +74,9 @@ func TestWordsAreSoughtWithinALimit(t *testing.T) {
 		_, _ = w.Write(append(bytes.Repeat([]byte(" "), padding+500), `Ne\u0065dle`...))
 		_, _ = w.Write([]byte(" NEEDLE"))
 		_ = w.Close()
-		if got := matching.MatchesWords(t.Context(), nil, nil, packed.Bytes(), func() capture.Headers { return nil }); got != want {
+		if got := matching.MatchesWords(t.Context(), nil, nil, packed.Bytes(), func() capture.Headers {
+			return nil
+		}); got != want {
 			t.Errorf("after %d bytes: %v", padding, got)
 		}
 	}

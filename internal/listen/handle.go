@@ -37,7 +37,8 @@ func (p plan) deadline(r *record.Record, grace time.Duration) <-chan time.Time {
 func (l *Listener) handle(request *capture.Request) capture.Response {
 	s := l.Snapshot()
 	if l.forwards.isOwnForward(request) {
-		l.warn("a forwarded request came back to hookeye and was refused with 508: the forward loops (hint: forward to the app itself, not to the tunnel)")
+		l.warn("a forwarded request came back to hookeye and was refused with 508: the forward loops " +
+			"(hint: forward to the app itself, not to the tunnel)")
 		return plainAnswer(http.StatusLoopDetected, "hookeye forwards to itself")
 	}
 	if public := l.publicURL(s); public != "" {
@@ -58,7 +59,8 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 		})
 		return plainAnswer(http.StatusServiceUnavailable, "hookeye is busy")
 	}
-	if entry.Due = !p.forward.IsZero(); !p.relay {
+	entry.Due = !p.forward.IsZero()
+	if !p.relay {
 		r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
 	}
 	var out *pendingForward
@@ -130,7 +132,8 @@ func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Deli
 		p.own = capture.Response{Status: http.StatusUnauthorized}
 		return p
 	case d.Rival != nil && s.Strict:
-		l.warn("--strict refused a request taken for %s's: it also has the marks of %s, and fails under that secret (hint: if it is genuine, set the secret for %[1]s or pin its path)",
+		l.warn("--strict refused a request taken for %s's: it also has the marks of %s, "+
+			"and fails under that secret (hint: if it is genuine, set the secret for %[1]s or pin its path)",
 			r.Provider, d.Rival.ID())
 		p.own = capture.Response{Status: http.StatusUnauthorized}
 		return p
@@ -138,7 +141,8 @@ func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Deli
 	p.forward = l.forwardFor(s, r.Provider)
 	switch custom := s.AnswerFor(r.Path(), r.Provider, r.Event); {
 	case s.Respond > 0:
-		if p.own.Status = int(s.Respond); s.Respond >= http.StatusMultipleChoices {
+		p.own.Status = int(s.Respond)
+		if s.Respond >= http.StatusMultipleChoices {
 			p.own = capture.Response{Status: int(s.Respond)}
 		}
 	case custom != nil:

@@ -72,12 +72,14 @@ func New(in *project.Project) (*Listener, error) {
 		return nil, err
 	}
 	if c.Tunnel != "" {
-		if l.tunnel, err = tunnel.Find(c.Tunnel, c.TunnelArgs); err != nil {
+		l.tunnel, err = tunnel.Find(c.Tunnel, c.TunnelArgs)
+		if err != nil {
 			return nil, err
 		}
 		l.tunnelState.Store(new(c.Tunnel + " starting"))
 	}
-	if l.socket, err = net.Listen("tcp", c.Addr); err != nil {
+	l.socket, err = net.Listen("tcp", c.Addr)
+	if err != nil {
 		return nil, describeListenError(c.Addr, err)
 	}
 	for _, to := range c.Forwards {
@@ -98,7 +100,8 @@ var ErrPortInUse = errors.New("is already in use")
 func describeListenError(addr string, err error) error {
 	switch {
 	case neterr.IsAddrInUse(err):
-		return hint.Add(fmt.Errorf("the address %s %w", addr, ErrPortInUse), "stop what listens there, or choose another port with --port")
+		return hint.Add(fmt.Errorf("the address %s %w", addr, ErrPortInUse),
+			"stop what listens there, or choose another port with --port")
 	case errors.Is(err, os.ErrPermission):
 		return hint.New("not allowed to listen on "+addr, "choose a port above 1023 with --port")
 	}

@@ -64,9 +64,13 @@ func TestWhoAnswersTheSender(t *testing.T) {
 		by      record.Author
 		failure record.Failure
 	}{
-		"relayed": {func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusTeapot) }, "auto", 418, record.ByApp, ""},
-		"crashed": {func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }, "auto", 200, record.ByHookeye, record.BrokeOff},
-		"down":    {nil, "app", 502, record.ByHookeye, record.NoConnection},
+		"relayed": {
+			func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusTeapot) }, "auto", 418, record.ByApp, "",
+		},
+		"crashed": {func(http.ResponseWriter, *http.Request) {
+			panic(http.ErrAbortHandler)
+		}, "auto", 200, record.ByHookeye, record.BrokeOff},
+		"down": {nil, "app", 502, record.ByHookeye, record.NoConnection},
 	} {
 		t.Run(name, func(t *testing.T) {
 			app := httptest.NewServer(c.app)

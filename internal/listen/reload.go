@@ -34,7 +34,8 @@ func (l *Listener) reloadConfig(ctx context.Context) {
 		l.warn("the history was not verified again: %v", err)
 	}
 	l.inform("config reloaded; %s", NowPassing(passed))
-	if now.Addr != before.Addr || now.Tunnel != before.Tunnel || now.MaxBody != before.MaxBody || now.MaxHistory != before.MaxHistory {
+	if now.Addr != before.Addr || now.Tunnel != before.Tunnel || now.MaxBody != before.MaxBody ||
+		now.MaxHistory != before.MaxHistory {
 		l.warn("addr, tunnel, max_body and max_history take effect at the next start")
 	}
 	for _, warning := range now.Warnings {

@@ -127,7 +127,8 @@ func (m *Message) checkDeclared(name string) Ambiguity {
 		return TwoCarriers
 	}
 	for _, text := range b.readings(m.Body) {
-		if asForm && b.Carrier != Form && countInForm(text, name) > 0 || asParts && b.Carrier != Multipart && countInParts(text, name) > 0 {
+		if asForm && b.Carrier != Form && countInForm(text, name) > 0 ||
+			asParts && b.Carrier != Multipart && countInParts(text, name) > 0 {
 			return TwoCarriers
 		}
 	}

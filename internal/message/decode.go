@@ -88,7 +88,8 @@ func claimsCompression(headers capture.Headers) bool {
 }
 
 func isPlainText(data []byte) bool {
-	return utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\r' })
+	return utf8.Valid(data) &&
+		!bytes.ContainsFunc(data, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\r' })
 }
 
 // ToUTF8 converts text by its byte-order mark or declared character set, and

@@ -15,7 +15,9 @@ const (
 )
 
 func post(target, contentType, body string) *Message {
-	return New(&capture.Request{URL: target, Headers: capture.Headers{{Name: "Content-Type", Value: contentType}}, Body: []byte(body)})
+	return New(&capture.Request{
+		URL: target, Headers: capture.Headers{{Name: "Content-Type", Value: contentType}}, Body: []byte(body),
+	})
 }
 
 func part(disposition, value string) string {
@@ -108,7 +110,9 @@ func TestAmbiguities(t *testing.T) {
 }
 
 func TestWithFieldChangesOnlyWhatIsRead(t *testing.T) {
-	for form, want := range map[string]string{"": "a=x+y", "b=%zz": "b=%zz&a=x+y", "a=1&%61=2&aa=3": "a=1&%61=x+y&aa=3", "a&": "a=x+y&"} {
+	for form, want := range map[string]string{
+		"": "a=x+y", "b=%zz": "b=%zz&a=x+y", "a=1&%61=2&aa=3": "a=1&%61=x+y&aa=3", "a&": "a=x+y&",
+	} {
 		if got := string(WithField([]byte(form), "a", "x y")); got != want {
 			t.Errorf("%q became %q", form, got)
 		}

@@ -36,7 +36,8 @@ func DecodeMasked(headers capture.Headers, body []byte, secrets *mask.Masker) *D
 	if errors.Is(b.UnpackErr, capture.ErrTooLarge) {
 		d.Notes = append([]string{"It unpacks to more than 128 MiB, so it is shown raw."}, d.Notes...)
 	} else if b.UnpackErr != nil {
-		d.Notes = append([]string{fmt.Sprintf("It could not be unpacked (%v), so it is shown as it came.", b.UnpackErr)}, d.Notes...)
+		note := fmt.Sprintf("It could not be unpacked (%v), so it is shown as it came.", b.UnpackErr)
+		d.Notes = append([]string{note}, d.Notes...)
 	}
 	return d
 }

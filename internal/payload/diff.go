@@ -36,7 +36,8 @@ func Diff(a, b Side) string {
 		return out + fmt.Sprintf("The bodies hold the same values, as %s and as %s.\n", first.Format, second.Format)
 	}
 	if bodies == "" || sameValue(first, second) {
-		return out + "The bodies differ only in formatting: they decode to the same value, but a signature over one does not fit the other.\n"
+		return out + "The bodies differ only in formatting: they decode to the same value, " +
+			"but a signature over one does not fit the other.\n"
 	}
 	return out + bodies
 }
@@ -71,7 +72,8 @@ func (d *Doc) canonical() string {
 			case '.':
 				token = sorted[:len(sorted)-len(bytes.TrimLeft(sorted[1:], "0123456789"))]
 			}
-			if sorted = sorted[len(token):]; token[0] == '.' {
+			sorted = sorted[len(token):]
+			if token[0] == '.' {
 				token = bytes.TrimSuffix(bytes.TrimRight(token, "0"), []byte("."))
 			}
 			out = append(out, token...)

@@ -114,7 +114,8 @@ func (d *Doc) Line(i int) Line {
 func (d *Doc) between(first, last int) []byte {
 	end := len(d.text)
 	if last+1 < len(d.lines) {
-		if end = int(d.lines[last+1].start); d.lines[last+1].continued {
+		end = int(d.lines[last+1].start)
+		if d.lines[last+1].continued {
 			return d.text[d.lines[first].start:end]
 		}
 	}

@@ -25,7 +25,8 @@ func (d *Doc) Query(ctx context.Context, expression string) iter.Seq2[[]byte, er
 				return
 			}
 			var encoded []byte
-			if err = failure; !failed {
+			err = failure
+			if !failed {
 				encoded, err = gojq.Marshal(result)
 			}
 			if err == nil && !yield(encoded, nil) {
@@ -82,7 +83,8 @@ func (d *Doc) QueryDoc(ctx context.Context, expression string) (*Doc, error) {
 		if message.TooDeep(result) {
 			return nil, message.ErrTooDeep
 		}
-		if all = append(append(all, result...), '\n'); len(all) > maxResults {
+		all = append(append(all, result...), '\n')
+		if len(all) > maxResults {
 			notes = []string{"Stopped after 16 MiB of results."}
 			break
 		}

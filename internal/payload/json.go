@@ -175,7 +175,8 @@ func jsonProblem(document []byte) string {
 func jsonLines(body []byte) []byte {
 	array, count := []byte{'['}, 0
 	for line := range bytes.Lines(body) {
-		if line = bytes.TrimSpace(line); len(line) == 0 {
+		line = bytes.TrimSpace(line)
+		if len(line) == 0 {
 			continue
 		}
 		if !json.Valid(line) {

@@ -19,7 +19,8 @@ func (d *Doc) Block(i int) (first, last int, ok bool) {
 	if i >= len(d.lines) {
 		return 0, 0, false
 	}
-	if first = d.lineStart(i); !d.opens(first) {
+	first = d.lineStart(i)
+	if !d.opens(first) {
 		depth := d.lines[first].depth
 		if first > 0 && d.lines[first-1].depth > depth {
 			depth++ // this line closes a block
@@ -106,7 +107,8 @@ func (d *Doc) PathAt(i int) string {
 	if d.Syntax != JSON || i >= len(d.lines) {
 		return ""
 	}
-	if i = d.lineStart(i); d.closes(i) {
+	i = d.lineStart(i)
+	if d.closes(i) {
 		i, _, _ = d.Block(i)
 	}
 	var steps []string

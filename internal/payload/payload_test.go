@@ -38,7 +38,8 @@ func query(d *Doc, expression string) string {
 func b64(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
 
 func TestJSONKeepsOrderAndDigits(t *testing.T) {
-	got := decode("application/json; charset=utf-8", `{"z":9007199254740993,"a":[88.00,1E3,{},[]],"z":"Zo\u00eb \/ \u001b","created":1772359200,"user_id":1772359200}`).comparable()
+	got := decode("application/json; charset=utf-8",
+		`{"z":9007199254740993,"a":[88.00,1E3,{},[]],"z":"Zo\u00eb \/ \u001b","created":1772359200,"user_id":1772359200}`).comparable()
 	const want = `{
   "z": 9007199254740993,
   "a": [
@@ -59,7 +60,8 @@ func TestJSONKeepsOrderAndDigits(t *testing.T) {
 
 func TestFormatsAreChosenByContent(t *testing.T) {
 	jws := base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"RS256"}`)) + "." + base64.RawURLEncoding.EncodeToString([]byte(`{"orderId":"o1"}`)) + ".c2ln"
-	const parts = "--b\r\nContent-Disposition: form-data; name=\"meta\"\r\n\r\n{\"n\":1}\r\n--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.bin\"\r\n\r\n\x00\xff\r\n--b--\r\n"
+	const parts = "--b\r\nContent-Disposition: form-data; name=\"meta\"\r\n\r\n{\"n\":1}\r\n--b\r\nContent-Disposition: " +
+		"form-data; name=\"file\"; filename=\"a.bin\"\r\n\r\n\x00\xff\r\n--b--\r\n"
 	for _, c := range []struct{ contentType, body, kind, jq, want string }{
 		{"text/plain", `{"id":9007199254740993,"n":88.00}`, "JSON", ".id,.n", "9007199254740993 88.00"},
 		{"application/x-www-form-urlencoded", `{"a":"b=c"}`, "JSON", ".a", `"b=c"`},
@@ -72,10 +74,19 @@ func TestFormatsAreChosenByContent(t *testing.T) {
 		{"text/plain", `<?xml version="1.0"?><a:o id="7"><n>1</n><n>&lt;2</n></a:o>`, "XML", `."a:o"|.n[1],."@id"`, `"<2" "7"`},
 		{"", "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?><o>caf\xe9</o>", "XML", ".o", `"café"`},
 		{"", jws + "\n", "JWS", ".header.alg,.payload.orderId", `"RS256" "o1"`},
-		{"", `{"Message":"{\"order\":{\"n\":5}}","token":"` + jws + `"}`, "JSON", ".Message.order.n,.token.payload.orderId", `5 "o1"`},
-		{"", "bt_payload=" + url.QueryEscape(b64("<notification><kind>check</kind></notification>")+"\n"), "form", ".bt_payload.notification.kind", `"check"`},
+		{
+			"", `{"Message":"{\"order\":{\"n\":5}}","token":"` + jws + `"}`, "JSON",
+			".Message.order.n,.token.payload.orderId", `5 "o1"`,
+		},
+		{
+			"", "bt_payload=" + url.QueryEscape(b64("<notification><kind>check</kind></notification>")+"\n"), "form",
+			".bt_payload.notification.kind", `"check"`,
+		},
 		{"", `{"message":{"data":"` + b64(`{"n":3}`) + `"}}`, "JSON", ".message.data.n", "3"},
-		{"", `{"message":{"data":"` + b64("hello") + `"},"id":"` + b64("hello") + `"}`, "JSON", ".message.data,.id", `"hello" "aGVsbG8="`},
+		{
+			"", `{"message":{"data":"` + b64("hello") + `"},"id":"` + b64("hello") + `"}`, "JSON", ".message.data,.id",
+			`"hello" "aGVsbG8="`,
+		},
 		{"", "\uFEFF[1]", "BOM, JSON", ".[0]", "1"},
 		{"", "\xff\xfe[\x001\x000\x00]\x00", "UTF-16, JSON", ".[0]", "10"},
 		{"application/json; charset=windows-1252", "[\"\x80\"]", "windows-1252, JSON", ".[0]", `"€"`},
@@ -110,13 +121,16 @@ func pack(coding string, plain io.Reader) []byte {
 }
 
 func TestCompression(t *testing.T) {
-	for coding, declared := range map[string]string{"gzip": "", "deflate": "deflate", "bare deflate": "deflate", "br": "br", "zstd": "ZSTD"} {
+	for coding, declared := range map[string]string{
+		"gzip": "", "deflate": "deflate", "bare deflate": "deflate", "br": "br", "zstd": "ZSTD",
+	} {
 		d := Decode(capture.Headers{{Name: "Content-Encoding", Value: declared}}, pack(coding, strings.NewReader(`{"n":1}`)))
 		if query(d, ".n") != "1" || !strings.HasPrefix(d.Kind(), strings.TrimPrefix(coding, "bare ")) {
 			t.Errorf("%s: %s %q", coding, d.Kind(), d.Notes)
 		}
 	}
-	if d := Decode(capture.Headers{{Name: "Content-Encoding", Value: "gzip"}}, []byte(`{"n":1}`)); query(d, ".n") != "1" || len(d.Notes) != 1 {
+	if d := Decode(capture.Headers{{Name: "Content-Encoding", Value: "gzip"}},
+		[]byte(`{"n":1}`)); query(d, ".n") != "1" || len(d.Notes) != 1 {
 		t.Errorf("wrongly declared: %s %q", d.Kind(), d.Notes)
 	}
 }
@@ -142,7 +156,8 @@ func TestWhatCannotBeDecodedIsShownWholeWithANote(t *testing.T) {
 func TestALongLineIsCutOnlyForDrawing(t *testing.T) {
 	body := strings.Repeat("é-", 7000) + "END"
 	d := Raw("POST / HTTP/1.1\n\n", []byte(body))
-	if found := d.Find("end"); !strings.HasSuffix(d.comparable(), "\n"+body+"\n") || d.ValueAt(4) != body || !slices.Equal(found, []int{d.Len() - 1}) {
+	if found := d.Find("end"); !strings.HasSuffix(d.comparable(), "\n"+body+"\n") || d.ValueAt(4) != body ||
+		!slices.Equal(found, []int{d.Len() - 1}) {
 		t.Errorf("%d lines, found %v", d.Len(), found)
 	}
 }
@@ -153,11 +168,16 @@ func TestPathsValuesAndBlocks(t *testing.T) {
 		path, value string
 		first, last int
 	}{
-		{".", `{"a":[{"b":"x\ny"},[7],8],"c d":null}`, 0, 11}, {".a", `[{"b":"x\ny"},[7],8]`, 1, 9}, {".a[0]", `{"b":"x\ny"}`, 2, 4},
-		{".a[0].b", "x\ny", 2, 4}, {".a[0]", `{"b":"x\ny"}`, 2, 4}, {".a[1]", "[7]", 5, 7}, {".a[1][0]", "7", 5, 7}, {".a[1]", "[7]", 5, 7},
+		{".", `{"a":[{"b":"x\ny"},[7],8],"c d":null}`, 0, 11}, {".a", `[{"b":"x\ny"},[7],8]`, 1, 9}, {
+			".a[0]", `{"b":"x\ny"}`, 2, 4,
+		},
+		{".a[0].b", "x\ny", 2, 4}, {".a[0]", `{"b":"x\ny"}`, 2, 4}, {".a[1]", "[7]", 5, 7}, {".a[1][0]", "7", 5, 7}, {
+			".a[1]", "[7]", 5, 7,
+		},
 		{".a[2]", "8", 1, 9}, {".a", `[{"b":"x\ny"},[7],8]`, 1, 9}, {`.["c d"]`, "null", 0, 11},
 	} {
-		if first, last, _ := d.Block(line); d.PathAt(line) != want.path || d.ValueAt(line) != want.value || first != want.first || last != want.last {
+		if first, last, _ := d.Block(line); d.PathAt(line) != want.path || d.ValueAt(line) != want.value ||
+			first != want.first || last != want.last {
 			t.Errorf("line %d: %s %s %d-%d", line, d.PathAt(line), d.ValueAt(line), first, last)
 		}
 	}
@@ -177,7 +197,9 @@ func TestJQCanBeCancelledAndSeesNoEnvironment(t *testing.T) {
 
 func TestDiff(t *testing.T) {
 	side := func(header, body string) Side {
-		return Side{"x", &capture.Request{Method: "POST", URL: "/", Headers: capture.Headers{{Name: "A", Value: header}}, Body: []byte(body)}}
+		return Side{"x", &capture.Request{
+			Method: "POST", URL: "/", Headers: capture.Headers{{Name: "A", Value: header}}, Body: []byte(body),
+		}}
 	}
 	first := side("1", `{"a":1.50,"b":"é"}`)
 	for want, second := range map[string]Side{
@@ -193,7 +215,9 @@ func TestDiff(t *testing.T) {
 
 func TestWrappingIsNotFormatting(t *testing.T) {
 	side := func(body string) Side { return Side{"x", &capture.Request{Body: []byte(body)}} }
-	for first, second := range map[string]string{`{"a":{"b":1}}`: `{"a":"{\"b\":1}"}`, `{"a":2}`: `{"a":1,"a":2}`, "a=1": `{"a":"1"}`} {
+	for first, second := range map[string]string{
+		`{"a":{"b":1}}`: `{"a":"{\"b\":1}"}`, `{"a":2}`: `{"a":1,"a":2}`, "a=1": `{"a":"1"}`,
+	} {
 		if got := Diff(side(first), side(second)); strings.Contains(got, "formatting") {
 			t.Errorf("%s and %s: %s", first, second, got)
 		}
@@ -201,7 +225,10 @@ func TestWrappingIsNotFormatting(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, body := range []string{`{"a":["{\"b\":[1,{}]}","eyJhIjoxfQ=="]}`, "a=%7B%7D&b", "<a b='c'>d<e/><!--f--></a>", "--b\n\nx\n--b--", "1\n2", "\xff\xfe{\x00}\x00", "eyJhIjoxfQ.e30.x"} {
+	for _, body := range []string{
+		`{"a":["{\"b\":[1,{}]}","eyJhIjoxfQ=="]}`, "a=%7B%7D&b", "<a b='c'>d<e/><!--f--></a>", "--b\n\nx\n--b--",
+		"1\n2", "\xff\xfe{\x00}\x00", "eyJhIjoxfQ.e30.x",
+	} {
 		f.Add("application/json", []byte(body))
 	}
 	f.Fuzz(func(t *testing.T, contentType string, body []byte) {

@@ -15,9 +15,10 @@ const maxEmbeddedXML = 4 << 20
 // the bytes: compressed, in another character set, or in base64.
 func MayHideText(body []byte) bool {
 	// The last four are how base64 of JSON and of XML begins.
-	return !utf8.Valid(body) || slices.ContainsFunc([]string{"\x00", `"message"`, "eyJ", "ewo", "W3s", "=P"}, func(sign string) bool {
-		return bytes.Contains(body, []byte(sign))
-	})
+	return !utf8.Valid(body) ||
+		slices.ContainsFunc([]string{"\x00", `"message"`, "eyJ", "ewo", "W3s", "=P"}, func(sign string) bool {
+			return bytes.Contains(body, []byte(sign))
+		})
 }
 
 // unwrap returns as JSON the payload that a string holds, and how it was
@@ -61,7 +62,9 @@ func (c *decoder) embedded(text []byte) (document []byte, kind string) {
 	return nil, ""
 }
 
-var htmlElements = map[string]bool{"html": true, "div": true, "p": true, "ul": true, "ol": true, "table": true, "span": true, "a": true}
+var htmlElements = map[string]bool{
+	"html": true, "div": true, "p": true, "ul": true, "ol": true, "table": true, "span": true, "a": true,
+}
 
 func tokenAsJSON(t message.Token) []byte {
 	var token object

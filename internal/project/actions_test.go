@@ -43,8 +43,11 @@ func TestResendAllStopsAtTheFirstWithoutAnAnswer(t *testing.T) {
 	to, _ := deliver.ParseTarget(app.URL)
 	in.UseTarget(to)
 	sent := 0
-	err := in.ResendAll(t.Context(), []int64{1, 2}, Resend{Timeout: 300 * time.Millisecond}, func(*record.Record) error { sent++; return nil })
-	if stopped, ok := errors.AsType[*NoAnswerError](err); !ok || stopped.ID != 1 || stopped.Attempt.Failure != record.TimedOut || sent != 1 {
+	err := in.ResendAll(t.Context(), []int64{
+		1, 2,
+	}, Resend{Timeout: 300 * time.Millisecond}, func(*record.Record) error { sent++; return nil })
+	if stopped, ok := errors.AsType[*NoAnswerError](err); !ok || stopped.ID != 1 ||
+		stopped.Attempt.Failure != record.TimedOut || sent != 1 {
 		t.Errorf("%v after %d", err, sent)
 	}
 }

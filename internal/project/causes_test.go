@@ -95,7 +95,9 @@ func testSmallFailureIsExplained(t *testing.T) {
 }
 
 func TestAPanicCostsOneSearch(t *testing.T) {
-	for name, guard := range map[string]func(verdictFunc) verdictFunc{"in the search": recoverToMismatch, "elsewhere": func(j verdictFunc) verdictFunc { return j }} {
+	for name, guard := range map[string]func(verdictFunc) verdictFunc{
+		"in the search": recoverToMismatch, "elsewhere": func(j verdictFunc) verdictFunc { return j },
+	} {
 		in := withMismatches(t, []byte("{}"), []byte("bug"))
 		var panics, reports atomic.Int32
 		c := NewCauseSearch(in, func(error) { reports.Add(1) })

@@ -80,7 +80,7 @@ func (in *Project) Verify(ctx context.Context, id int64) (*record.Record, error)
 	return e.Record, ctx.Err()
 }
 
-// saveVerdict stores a better verdict. Failing to is no loss: it can be worked out again.
+// saveVerdict stores a better verdict. A failure is ignored, since the verdict can be worked out again.
 func (in *Project) saveVerdict(e store.Entry) {
 	_ = in.History.Reclassify(store.Reclassified(e))
 }

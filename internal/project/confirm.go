@@ -15,7 +15,8 @@ func (in *Project) Confirm(ctx context.Context, id int64) error {
 	}
 	url := in.Config().Catalog.Get(r.Provider).Confirmation(&r.Request)
 	if url == "" {
-		return hint.New(fmt.Sprintf("#%d names no subscription URL on its provider's own host", id), "choose an SNS SubscriptionConfirmation")
+		return hint.New(fmt.Sprintf("#%d names no subscription URL on its provider's own host", id),
+			"choose an SNS SubscriptionConfirmation")
 	}
 	_, err = in.fetcher.Get(ctx, url)
 	return err

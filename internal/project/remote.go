@@ -37,8 +37,8 @@ func (s *Snapshot) guardRemote(r *capture.Request, to deliver.Target) error {
 	return nil
 }
 
-// signingKeys returns the keys with which to sign for a target. Such a machine
-// gets no signature by the user's secret over text that its author or a sender chose.
+// signingKeys returns the keys with which to sign for a target. For a remote
+// target that only an untrusted file names, the user's secret signs no text that the file or a sender chose.
 func (s *Snapshot) signingKeys(provider string, verified bool, to deliver.Target) (*providers.Keyring, error) {
 	if !s.IsUntrustedRemote(to) {
 		return s.keys, nil
@@ -51,7 +51,7 @@ func (s *Snapshot) signingKeys(provider string, verified bool, to deliver.Target
 	return providers.NewKeyring(secrets, nil).Restrict(s.Withhold), nil
 }
 
-// deliver is the one way to the app.
+// deliver sends every request that goes to the app, so that none skips guardRemote.
 func (s *Snapshot) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
 	if err := s.guardRemote(r, to); err != nil {
 		return deliver.Answer{}, err
@@ -60,7 +60,9 @@ func (s *Snapshot) deliver(ctx context.Context, r *capture.Request, to deliver.T
 }
 
 // Attempt sends a request to the app and grades the answer by the provider's rule.
-func (s *Snapshot) Attempt(ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target) record.Attempt {
+func (s *Snapshot) Attempt(
+	ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target,
+) record.Attempt {
 	a := record.Attempt{Kind: kind, At: time.Now().UTC(), URL: to.URL(r)}
 	started := time.Now()
 	answer, err := s.deliver(ctx, r, to)

@@ -22,7 +22,8 @@ func (in *Project) Send(ctx context.Context, provider, event string, body []byte
 	if err != nil && in.Config().Catalog.Get(provider).Known() {
 		return nil, err
 	}
-	return in.SendTo(ctx, provider, providers.Sample{Event: event, Body: body, URL: to.URL(in.usualRequest(ctx, provider))}, to, "")
+	sample := providers.Sample{Event: event, Body: body, URL: to.URL(in.usualRequest(ctx, provider))}
+	return in.SendTo(ctx, provider, sample, to, "")
 }
 
 // usualRequest has the path that this provider last called, for a target that names none.
@@ -36,7 +37,9 @@ func (in *Project) usualRequest(ctx context.Context, provider string) *capture.R
 }
 
 // SendTo is Send with the target given, for a sample whose public URL starts with the path mount.
-func (in *Project) SendTo(ctx context.Context, provider string, sample providers.Sample, to deliver.Target, mount string) (*record.Record, error) {
+func (in *Project) SendTo(
+	ctx context.Context, provider string, sample providers.Sample, to deliver.Target, mount string,
+) (*record.Record, error) {
 	s := in.current.Load()
 	p := s.Catalog.Get(provider)
 	if !p.Known() {

@@ -22,7 +22,7 @@ func (in *Project) UseTarget(to deliver.Target) {
 }
 
 // RememberTarget makes this the target of later runs that are given none.
-// Failing to is no reason to stop: they will ask for one.
+// A failure is ignored: those runs will then ask for a target.
 func (in *Project) RememberTarget(to deliver.Target) {
 	if in.Config().IsUntrustedRemote(to) {
 		return // it would outlive the file that named it

@@ -89,7 +89,8 @@ func (s *Snapshot) redact(p *providers.Provider, r *record.Record) {
 	cleanText(&r.Verdict.Detail)
 	cleanText(&r.Event)
 	cleanText(&r.DeliveryID)
-	if r.Request = *p.Redact(&r.Request, &r.Request, s.keys); r.Headers.Has("Content-Length") {
+	r.Request = *p.Redact(&r.Request, &r.Request, s.keys)
+	if r.Headers.Has("Content-Length") {
 		r.Headers = r.Headers.With("Content-Length", strconv.Itoa(len(r.Body)))
 	}
 }

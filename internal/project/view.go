@@ -66,7 +66,8 @@ func (in *Project) Diff(ctx context.Context, first, second int64, reveal bool) (
 		if err != nil {
 			return "", err
 		}
-		if sides[i] = (payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request}); !reveal {
+		sides[i] = (payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request})
+		if !reveal {
 			sides[i].Request, _ = s.Catalog.Get(r.Provider).Mask(&r.Request, s.keys)
 		}
 	}

@@ -131,7 +131,8 @@ func (in attemptJSON) attempt() (a Attempt, err error) {
 		Failure: in.Failure, Change: in.Change,
 	}
 	a.UpgradeFormat1()
-	if a.At, err = ParseTime(in.At); err != nil {
+	a.At, err = ParseTime(in.At)
+	if err != nil {
 		return a, err
 	}
 	a.Headers, a.Body, err = in.decode()

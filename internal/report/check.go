@@ -18,14 +18,18 @@ func Check(r providers.Report) []Line {
 	case accepted:
 		lines = append(lines, Line{Text: "✓ No findings: the app accepts and rejects what it should.", Tone: Good}, Line{})
 	default:
-		lines = append(lines, Line{Text: "? Inconclusive: there are no findings, but no valid delivery could be sent.", Tone: Caution}, Line{})
+		lines = append(lines, Line{
+			Text: "? Inconclusive: there are no findings, but no valid delivery could be sent.", Tone: Caution,
+		}, Line{})
 	}
 	for _, p := range r.Probes {
 		mark, tone := "✓", Plain
 		if p.Got != p.Expected {
 			mark, tone = "✗", Caution
 		}
-		lines = append(lines, Line{Text: fmt.Sprintf("%s sent %s: expected %s, got %s (%d)", mark, p.Sent, p.Expected, p.Got, p.Status), Tone: tone})
+		lines = append(lines, Line{
+			Text: fmt.Sprintf("%s sent %s: expected %s, got %s (%d)", mark, p.Sent, p.Expected, p.Got, p.Status), Tone: tone,
+		})
 	}
 	for _, skipped := range r.Skipped {
 		lines = append(lines, Line{Text: "- skipped " + skipped, Tone: Quiet})

@@ -20,7 +20,8 @@ func Suspicion(r *record.Record, offer string) []Line {
 	if r.Verdict.Status != providers.Pass || last.Status < 400 || last.Change.IsEdit() {
 		return nil
 	}
-	text := fmt.Sprintf("The signature was valid on arrival, yet the app answered %d. %s to test the app's own verification.", last.Status, offer)
+	text := fmt.Sprintf("The signature was valid on arrival, yet the app answered %d. "+
+		"%s to test the app's own verification.", last.Status, offer)
 	return []Line{{Text: text, Tone: Caution}}
 }
 
@@ -69,7 +70,8 @@ func bodyLine(answer capture.Response) []Line {
 	case len(body) == 0:
 		return nil
 	case len(body) > maxShownAnswer:
-		return []Line{{Label: "Answer", Text: fmt.Sprintf("%s… (%s in all; show --json has it)", body[:maxShownAnswer], Size(len(body)))}}
+		return []Line{{Label: "Answer", Text: fmt.Sprintf("%s… (%s in all; show --json has it)", body[:maxShownAnswer],
+			Size(len(body)))}}
 	}
 	return []Line{{Label: "Answer", Text: strings.TrimSuffix(string(body), "\n")}}
 }

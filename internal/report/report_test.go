@@ -32,5 +32,6 @@ func TestProvidersPageIsCurrent(t *testing.T) {
 			fmt.Fprintf(&sections, "| %s | %s |\n", line.Label, escape.Replace(line.Text))
 		}
 	}
-	doctest.Compare(t, "../../docs/providers.md", providersIntroduction+strings.ReplaceAll(strings.TrimSpace(index.String()), "\n", " ·\n")+"\n"+sections.String())
+	doctest.Compare(t, "../../docs/providers.md",
+		providersIntroduction+strings.ReplaceAll(strings.TrimSpace(index.String()), "\n", " ·\n")+"\n"+sections.String())
 }

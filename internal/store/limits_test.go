@@ -26,7 +26,8 @@ func TestAnswersCountAndAreStoredOnce(t *testing.T) {
 		e := entry("a", "", providers.Unsigned, "/", "")
 		e.Due, e.Attempts = true, []record.Attempt{{Kind: record.Resend, Error: "down"}}
 		add(t, s, e)
-		if err := s.Conclude(e.ID, &record.Answer{By: record.ByApp, Response: response}, record.Attempt{Response: response}); err != nil {
+		if err := s.Conclude(e.ID, &record.Answer{By: record.ByApp, Response: response},
+			record.Attempt{Response: response}); err != nil {
 			t.Fatal(err)
 		}
 		e, _ = s.Get(t.Context(), e.ID)
@@ -36,7 +37,8 @@ func TestAnswersCountAndAreStoredOnce(t *testing.T) {
 		t.Error("the answer that fits is not whole")
 	}
 	second, last := got[1], got[1].LastAttempt()
-	if second.Due || second.Answer.Status != 404 || last.Status != 404 || last.Body != nil || !strings.Contains(last.Note, "without its body") {
+	if second.Due || second.Answer.Status != 404 || last.Status != 404 || last.Body != nil ||
+		!strings.Contains(last.Note, "without its body") {
 		t.Errorf("due %v, status %d, note %q", second.Due, last.Status, last.Note)
 	}
 	if size := sizeOnDisk(t, s); size > 3<<19 {
@@ -77,7 +79,8 @@ func TestEveryTextCounts(t *testing.T) {
 	e.Verdict.Cause, e.Verdict.Detail = providers.URLDiffers, long
 	err := s.Reclassify(Reclassified(e))
 	got, _ := s.Get(t.Context(), e.ID)
-	if err != nil || got.Verdict.Cause != providers.URLDiffers || !strings.Contains(got.Verdict.Detail, "full") || sizeOnDisk(t, s) > 1<<20 {
+	if err != nil || got.Verdict.Cause != providers.URLDiffers || !strings.Contains(got.Verdict.Detail, "full") ||
+		sizeOnDisk(t, s) > 1<<20 {
 		t.Errorf("%v: %.80v", err, got.Verdict)
 	}
 }

@@ -94,11 +94,13 @@ const idsPerScan = 4000
 // IDs returns the ids of the requests that match.
 func (s *Store) IDs(ctx context.Context, q Query) ([]int64, error) {
 	var low, high int64
-	err := s.readers.QueryRowContext(ctx, `SELECT (SELECT coalesce(min(id), 1) FROM requests), (SELECT coalesce(max(id), 0) FROM requests)`).Scan(&low, &high)
+	err := s.readers.QueryRowContext(ctx, `
+		SELECT (SELECT coalesce(min(id), 1) FROM requests), (SELECT coalesce(max(id), 0) FROM requests)`).Scan(&low, &high)
 	if err != nil {
 		return nil, s.describe(cancelled(ctx, err))
 	}
-	if low = max(low, q.After+1); q.Before > 0 {
+	low = max(low, q.After+1)
+	if q.Before > 0 {
 		high = min(high, q.Before-1)
 	}
 	if q.Limit == 0 {
@@ -113,7 +115,8 @@ func (s *Store) IDs(ctx context.Context, q Query) ([]int64, error) {
 		} else {
 			low = to + 1
 		}
-		if ids, err = s.scan(ctx, q, from, to, ids); err != nil {
+		ids, err = s.scan(ctx, q, from, to, ids)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -28,7 +28,8 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 			status, cause, detail, fix, secret_source, judged_with, missed, answer_status,
 			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body,
 			coalesce(`+s.since(2, "body_attempt", "NULL")+`, iif(typeof(answers.body) = 'integer', answers.body, -1))
-		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id LEFT JOIN answers ON answers.id = requests.id
+		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id
+			LEFT JOIN answers ON answers.id = requests.id
 		WHERE requests.id = ?`, id).Scan(
 		&receivedAt, &r.Method, &r.URL, &r.Mount, &headers, (*unshared)(&r.Body), &r.Provider, &r.Event, &r.DeliveryID,
 		&r.Verdict.Status, &r.Verdict.Cause, &r.Verdict.Detail, &r.Verdict.Fix, &r.Verdict.SecretSource, &e.JudgedWith, &e.Due,
@@ -70,7 +71,8 @@ func (s *Store) attempts(ctx context.Context, id int64) (attempts []record.Attem
 			err := rows.Scan(&a.Kind, &sentAt, &a.URL, &a.Status, &micros, &a.Error, &a.Accepted, &a.Problem, &a.Note,
 				&headers, (*unshared)(&a.Body), &a.Failure, &a.Change)
 			a.UpgradeFormat1()
-			a.At, a.Duration, a.Headers = time.UnixMilli(sentAt).UTC(), time.Duration(micros)*time.Microsecond, parseHeaders(headers)
+			a.At, a.Duration = time.UnixMilli(sentAt).UTC(), time.Duration(micros)*time.Microsecond
+			a.Headers = parseHeaders(headers)
 			attempts = append(attempts, a)
 			return true, err
 		})
@@ -85,7 +87,8 @@ func (s *Store) each(ctx context.Context, query string, args []any, scan func(*s
 	}
 	defer rows.Close()
 	for more := true; more && rows.Next(); {
-		if more, err = scan(rows); err != nil {
+		more, err = scan(rows)
+		if err != nil {
 			return s.describe(cancelled(ctx, err))
 		}
 	}
@@ -118,7 +121,8 @@ type Totals struct {
 
 // Totals returns the counts without counting.
 func (s *Store) Totals(ctx context.Context) (t Totals, err error) {
-	err = s.readers.QueryRowContext(ctx, `SELECT captured, failed, missed, (SELECT coalesce(max(id), 0) FROM requests) FROM totals`).
+	err = s.readers.QueryRowContext(ctx, `
+		SELECT captured, failed, missed, (SELECT coalesce(max(id), 0) FROM requests) FROM totals`).
 		Scan(&t.Captured, &t.Failed, &t.Missed, &t.LastID)
 	return t, s.describe(cancelled(ctx, err))
 }

@@ -30,7 +30,9 @@ func retryKey(r *record.Record) int64 {
 }
 
 func (w *writer) indexRetries() error {
-	err := w.exec(`INSERT INTO retries SELECT id >> 16, retry_key, id FROM requests WHERE id > (SELECT indexed_id FROM totals) ORDER BY 1, 2, 3`)
+	err := w.exec(`
+		INSERT INTO retries
+		SELECT id >> 16, retry_key, id FROM requests WHERE id > (SELECT indexed_id FROM totals) ORDER BY 1, 2, 3`)
 	if err != nil {
 		return err
 	}
@@ -46,7 +48,8 @@ func (s *Store) countUnindexedRetries(ctx context.Context, summaries []Summary, 
 	idsByKey := map[int64][]int64{}
 	err := s.each(ctx, `
 		SELECT retry_key, id FROM requests
-		WHERE id > ? AND id <= ? AND retry_key IN (SELECT value FROM json_each(?)) ORDER BY id`, []any{indexedID, newest, jsonArray(keys)},
+		WHERE id > ? AND id <= ? AND retry_key IN (SELECT value FROM json_each(?)) ORDER BY id`,
+		[]any{indexedID, newest, jsonArray(keys)},
 		func(rows *sql.Rows) (bool, error) {
 			var key, id int64
 			err := rows.Scan(&key, &id)
@@ -71,7 +74,8 @@ func (s *Store) Arrivals(ctx context.Context, id int64) (arrivals []Arrival, err
 	err = s.each(ctx, `
 		WITH wanted AS (SELECT retry_key FROM requests WHERE id = ?1)
 		SELECT id, received_at FROM requests WHERE id IN (
-			SELECT * FROM (SELECT id FROM retries WHERE `+inAnyEra+` AND retry_key = (SELECT * FROM wanted) ORDER BY era DESC, id DESC LIMIT ?2)
+			SELECT * FROM (SELECT id FROM retries WHERE `+inAnyEra+` AND retry_key = (SELECT * FROM wanted)
+				ORDER BY era DESC, id DESC LIMIT ?2)
 			UNION ALL
 			SELECT * FROM (
 				SELECT id FROM requests WHERE id > (SELECT indexed_id FROM totals) AND retry_key = (SELECT * FROM wanted)

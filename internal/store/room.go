@@ -29,7 +29,9 @@ func (s *Store) makeRoom(w *writer, size int, verified bool) (refusal, err error
 	if w.allowance > 0 {
 		return nil, nil
 	}
-	used, err := w.number(`SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
+	used, err := w.number(`
+		SELECT (page_count - freelist_count) * page_size
+		FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
 	used += int64(size)
 	w.allowance = min(1<<20, (reserveFrom-used)/4)
 	const advice = "delete requests with hookeye delete, or raise --max-history"
@@ -37,7 +39,8 @@ func (s *Store) makeRoom(w *writer, size int, verified bool) (refusal, err error
 	case used > s.maxSize:
 		return hint.New(fmt.Sprintf("the history is full (%s)", limit), advice), err
 	case used > reserveFrom && !verified:
-		return hint.New(fmt.Sprintf("the history is nearly full (%s), and the rest is kept for verified requests", limit), advice), err
+		return hint.New(fmt.Sprintf("the history is nearly full (%s), and the rest is kept for verified requests",
+			limit), advice), err
 	}
 	return nil, err
 }
@@ -106,14 +109,14 @@ func shorten(text string) string {
 
 // fit returns the change as it can be stored. Status and cause always are.
 func (s *Store) fit(w *writer, c Reclassification) (Reclassification, error) {
-	// A wording of the usual length may use the reserve: its request was let in already.
+	// A verdict of the usual length may use the reserved space, since its request is stored already.
 	refusal, err := s.makeRoom(w, c.Size(), c.verdict.Status == providers.Pass || c.Size() <= 2*shortText)
 	if err != nil || refusal == nil {
 		return c, err
 	}
 	c.event, c.deliveryID = shorten(c.event), shorten(c.deliveryID)
 	stored, err := w.number(`SELECT count(*) FROM verdicts WHERE id = ?`, verdictID(c.verdict))
-	// A match is worded from the config, and what it says of its coverage must not be lost.
+	// A match keeps its text: no sender chose it, and it says what the signature does not cover.
 	if stored == 0 && !c.verdict.Matched() {
 		c.verdict.Detail = "The history is full, so the explanation was not stored."
 		c.verdict.Fix = "Run hookeye verify to see it."

@@ -28,8 +28,10 @@ const applicationID = 0x68657965
 
 var (
 	errForeign = hint.New("this database is not a hookeye history, and was left untouched", "choose another file with --db")
-	errCorrupt = hint.New("this file is corrupt or is not a hookeye history, and was left untouched", "move it away, or choose another file with --db")
-	errNewer   = hint.New("this history was written by a newer version of hookeye, and was left untouched", "upgrade hookeye, or choose another file with --db")
+	errCorrupt = hint.New("this file is corrupt or is not a hookeye history, and was left untouched",
+		"move it away, or choose another file with --db")
+	errNewer = hint.New("this history was written by a newer version of hookeye, and was left untouched",
+		"upgrade hookeye, or choose another file with --db")
 )
 
 // openSchema migrates the history and returns its format. One that cannot be
@@ -73,7 +75,8 @@ func migrate(conn *sql.Conn) error {
 	defer func() { _, _ = conn.ExecContext(ctx, `ROLLBACK`) }() // does nothing after the commit
 
 	// Another process may have got here first.
-	if version, err = formatVersion(conn, len(migrations)); err != nil {
+	version, err = formatVersion(conn, len(migrations))
+	if err != nil {
 		return err
 	}
 	for _, name := range migrations[version:] {
@@ -82,7 +85,8 @@ func migrate(conn *sql.Conn) error {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	_, err = conn.ExecContext(ctx, fmt.Sprintf(`PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT`, applicationID, len(migrations)))
+	_, err = conn.ExecContext(ctx,
+		fmt.Sprintf(`PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT`, applicationID, len(migrations)))
 	return err
 }
 

@@ -65,7 +65,10 @@ func Open(path string, options Options) (*Store, error) {
 	if err != nil {
 		return nil, hint.Add(fmt.Errorf("cannot open the history: %w", err), "choose a writable file with --db")
 	}
-	s := &Store{path: path, maxSize: options.MaxSize, arrivals: make(chan *arrival, 1024), closing: make(chan struct{}), drained: make(chan struct{})}
+	s := &Store{
+		path: path, maxSize: options.MaxSize,
+		arrivals: make(chan *arrival, 1024), closing: make(chan struct{}), drained: make(chan struct{}),
+	}
 	// A longer log means fewer syncs, but must stay small beside the history's own limit.
 	logSize := min(64<<20, max(options.MaxSize/10, 16*pageSize))
 	// Opening a pool does no I/O, and fails only for an unknown driver.
@@ -73,7 +76,8 @@ func Open(path string, options Options) (*Store, error) {
 		fmt.Sprintf("wal_autocheckpoint(%d)", logSize/pageSize), fmt.Sprintf("journal_size_limit(%d)", logSize+logSize/8)))
 	s.readers, _ = sql.Open("sqlite", dsn(path, options.LockWait, "query_only(1)"))
 	s.readers.SetMaxIdleConns(3)
-	if s.writer, err = newWriter(s.writers); err != nil {
+	s.writer, err = newWriter(s.writers)
+	if err != nil {
 		_ = errors.Join(s.writers.Close(), s.readers.Close())
 		return nil, s.describe(err)
 	}
@@ -146,7 +150,8 @@ func (s *Store) describe(err error) error {
 	case sqlite3.SQLITE_READONLY:
 		return s.readOnlyError()
 	}
-	return hint.Add(fmt.Errorf("cannot use the history %s: %w", s.path, err), "check its permissions and the free space, or choose another file with --db")
+	return hint.Add(fmt.Errorf("cannot use the history %s: %w", s.path, err),
+		"check its permissions and the free space, or choose another file with --db")
 }
 
 var errReadOnly = errors.New("cannot be written")
@@ -156,7 +161,7 @@ func (s *Store) readOnlyError() error {
 		"change its permissions, or choose another file with --db")
 }
 
-// CheckWritable fails if the history is read-only. A lock passes, since it may be brief.
+// CheckWritable fails if the history is read-only. A locked history is no error, since the lock may be brief.
 func (s *Store) CheckWritable() error {
 	err := s.write(func(w *writer) error { return w.exec(`UPDATE totals SET captured = captured`) })
 	if errors.Is(err, errReadOnly) {

@@ -35,7 +35,10 @@ func newPath(t testing.TB) string { return filepath.Join(t.TempDir(), "a #1?.db"
 
 func entry(provider, event string, status providers.Status, target, body string) Entry {
 	return Entry{Record: &record.Record{
-		Request:  capture.Request{ReceivedAt: time.Now().UTC().Truncate(time.Millisecond), Method: "POST", URL: "https://pub.example" + target, Body: []byte(body)},
+		Request: capture.Request{
+			ReceivedAt: time.Now().UTC().Truncate(time.Millisecond), Method: "POST",
+			URL: "https://pub.example" + target, Body: []byte(body),
+		},
 		Provider: provider, Event: event, Verdict: providers.Verdict{Status: status},
 	}}
 }
@@ -150,7 +153,8 @@ func TestRetriesAreCountedOnBothSidesOfTheIndex(t *testing.T) {
 	for _, summary := range summaries {
 		times = append(times, summary.Times())
 	}
-	if arrivals, _ := s.Arrivals(t.Context(), 1); err != nil || len(arrivals) != 3 || !slices.Equal(times, []string{"", "×2", "×3", "×2", ""}) {
+	if arrivals, _ := s.Arrivals(t.Context(), 1); err != nil || len(arrivals) != 3 ||
+		!slices.Equal(times, []string{"", "×2", "×3", "×2", ""}) {
 		t.Error(times, arrivals, err)
 	}
 }
@@ -165,7 +169,8 @@ func TestTheLastTenthIsForVerifiedRequests(t *testing.T) {
 	}
 	unsigned, nearlyFull := fill(providers.Unsigned)
 	verified, full := fill(providers.Pass)
-	if unsigned < 50 || verified < 4 || verified > 9 || !strings.Contains(nearlyFull.Error(), "verified") || !strings.Contains(full.Error(), "is full") {
+	if unsigned < 50 || verified < 4 || verified > 9 || !strings.Contains(nearlyFull.Error(), "verified") ||
+		!strings.Contains(full.Error(), "is full") {
 		t.Fatal(unsigned, nearlyFull, verified, full)
 	}
 	if err := errors.Join(s.Delete([]int64{1, 2, 3}), s.Add(entry("a", "", providers.Pass, "/", "x"))); err != nil {
@@ -183,7 +188,10 @@ func TestOtherFilesAreRefusedUntouched(t *testing.T) {
 	for want, prepare := range map[string]func(path string){
 		"is corrupt or":         func(path string) { _ = os.WriteFile(path, bytes.Repeat([]byte("not SQLite "), 500), 0o600) },
 		"not a hookeye history": func(path string) { database(path, `CREATE TABLE notes (text)`) },
-		"newer version":         func(path string) { _ = open(t, path, Options{}).Close(); database(path, `PRAGMA user_version = 99`) },
+		"newer version": func(path string) {
+			_ = open(t, path, Options{}).Close()
+			database(path, `PRAGMA user_version = 99`)
+		},
 		"is corrupt": func(path string) {
 			_ = open(t, path, Options{}).Close()
 			data, _ := os.ReadFile(path)
@@ -225,7 +233,8 @@ func TestFilters(t *testing.T) {
 		"method:put": {3}, "path:/hooks": {1, 2}, "app:4xx": {2}, "-app:404": {1, 3}, "app:down": {3}, "app:missed": {3},
 		"since:10m": {2, 3}, "-since:10m": {1}, "since:2d": {1, 2, 3}, "id:2-3": {2, 3},
 		"zoë": {1, 2}, "50%": {1}, "%": {1, 3}, "a_b": {2}, "5_0": nil, "needle": {3}, "-needle off": {1, 2}, "å": {3},
-		`"off"`: nil, `"note"`: {1, 2}, `"https:"`: {1, 2, 3}, "it's": {3}, `"quoted"+here`: {3}, `"500 off"`: {2}, `"name":"ZOË"`: {1, 2}, `' OR 1=1 --`: nil, "https://pub.example/other": {3},
+		`"off"`: nil, `"note"`: {1, 2}, `"https:"`: {1, 2, 3}, "it's": {3}, `"quoted"+here`: {3}, `"500 off"`: {2},
+		`"name":"ZOË"`: {1, 2}, `' OR 1=1 --`: nil, "https://pub.example/other": {3},
 	} {
 		matching, err := filter.Parse(text)
 		if got, _ := s.IDs(t.Context(), Query{Filter: matching}); err != nil || !slices.Equal(got, want) {
@@ -237,7 +246,10 @@ func TestFilters(t *testing.T) {
 func TestWordsAreFoundInDecodedPayloads(t *testing.T) {
 	s := open(t, newPath(t), Options{})
 	const inBase64 = "eyJvIjoibmVlZGxlNDIifQ" // {"o":"needle42"}
-	for _, body := range []string{"eyJhIjoxfQ." + inBase64 + ".c2ln", `{"message":{"data":"` + inBase64 + `=="}}`, "\xff\xfen\x00e\x00e\x00d\x00l\x00e\x004\x002\x00", "{}"} {
+	for _, body := range []string{
+		"eyJhIjoxfQ." + inBase64 + ".c2ln", `{"message":{"data":"` + inBase64 + `=="}}`,
+		"\xff\xfen\x00e\x00e\x00d\x00l\x00e\x004\x002\x00", "{}",
+	} {
 		add(t, s, entry("a", "", providers.Pass, "/", body))
 	}
 	matching, _ := filter.Parse("NEEDLE42")

@@ -147,7 +147,8 @@ func (s *Store) commitArrivals() {
 			logged += len(a.Body) + pageSize/2
 			a.done <- err
 		}
-		if clear(batch); logged > checkpointEvery {
+		clear(batch)
+		if logged > checkpointEvery {
 			logged = 0
 			wake(logGrew)
 		}

@@ -22,7 +22,8 @@ func Decode(data []byte) ([]byte, error) {
 			return nil, errors.New("the file is UTF-16 but ends in half a character; save it again as UTF-8")
 		}
 		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, fmt.Errorf("the file cannot be read as Unicode text: %w", err)
 		}
 	}
@@ -38,7 +39,8 @@ func DecodeText(data []byte) (string, error) {
 	}
 	number := 0
 	for line := range bytes.Lines(data) {
-		if number++; !utf8.Valid(line) {
+		number++
+		if !utf8.Valid(line) {
 			return "", fmt.Errorf("line %d is not UTF-8 (a legacy code page?); save the file as UTF-8", number)
 		}
 	}

@@ -38,7 +38,8 @@ var programs = []program{
 		url: regexp.MustCompile(`started tunnel.*\burl"?[=:] ?"?https://([\w.:-]+)|\burl": ?"https://([\w.:-]+).*started tunnel`),
 	},
 	{
-		name: "tailscale", executable: "tailscale", install: "install it from tailscale.com/download and enable Funnel for this machine",
+		name: "tailscale", executable: "tailscale",
+		install: "install it from tailscale.com/download and enable Funnel for this machine",
 		args: func(addr string, extra []string) []string {
 			return slices.Concat([]string{"funnel"}, extra, []string{strings.TrimPrefix(addr, "127.0.0.1:")})
 		},

@@ -29,7 +29,8 @@ func Build(dir string, flags ...string) (string, error) {
 // Environment is a user's, with home as all of their folders and no secret or clipboard.
 func Environment(home string) []string {
 	return []string{
-		"PATH=" + os.Getenv("PATH"), "HOME=" + home, "TMPDIR=" + home, "XDG_DATA_HOME=" + home + "/data", "XDG_CONFIG_HOME=" + home + "/config",
+		"PATH=" + os.Getenv("PATH"), "HOME=" + home, "TMPDIR=" + home, "XDG_DATA_HOME=" + home + "/data",
+		"XDG_CONFIG_HOME=" + home + "/config",
 		"TERM=xterm-256color", "LANG=C.UTF-8", "TZ=UTC", "SSH_TTY=/dev/null", "GORACE=atexit_sleep_ms=0 halt_on_error=1",
 	}
 }
@@ -52,7 +53,10 @@ func Start(cmd *exec.Cmd, width, height int, silent bool) (*Terminal, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Terminal{Cmd: cmd, pty: file, emulator: vt.NewEmulator(width, height), changed: make(chan struct{}, 1), drained: make(chan struct{})}
+	t := &Terminal{
+		Cmd: cmd, pty: file, emulator: vt.NewEmulator(width, height),
+		changed: make(chan struct{}, 1), drained: make(chan struct{}),
+	}
 	var replies io.Writer = file
 	if silent {
 		replies = io.Discard

@@ -10,7 +10,9 @@ import (
 	"github.com/hookeye/hookeye/internal/report"
 )
 
-var hostilePieces = []string{"a", " ", "ab ", "\x01", "\xff", "界", "\u0301", "\u200b", "\u200d", "👩\u200d", "🇫", "\u0600", "\u1100", "1\ufe0f"}
+var hostilePieces = []string{
+	"a", " ", "ab ", "\x01", "\xff", "界", "\u0301", "\u200b", "\u200d", "👩\u200d", "🇫", "\u0600", "\u1100", "1\ufe0f",
+}
 
 func textOf(rows ...Row) string {
 	var out strings.Builder

@@ -8,6 +8,9 @@ import (
 	"github.com/hookeye/hookeye/ui/internal/draw"
 )
 
+// patchStyles go by a line's first byte. The sentences of a diff start with T.
+var patchStyles = map[byte]draw.Style{'+': draw.Good, '-': draw.Bad, '@': draw.Accent, 'T': draw.Strong}
+
 // colour splits a line of a document into spans.
 func colour(line payload.Line, syntax payload.Syntax) draw.Row {
 	switch {
@@ -18,7 +21,7 @@ func colour(line payload.Line, syntax payload.Syntax) draw.Row {
 	case syntax == payload.XML:
 		return colourXML(line.Text)
 	case syntax == payload.Patch && line.Text != "" && !line.Continued:
-		return draw.Row{map[byte]draw.Style{'+': draw.Good, '-': draw.Bad, '@': draw.Accent, 'T': draw.Strong}[line.Text[0]].Of(line.Text)}
+		return draw.Row{patchStyles[line.Text[0]].Of(line.Text)}
 	}
 	if text, ok := strings.CutSuffix(line.Text, "\r"); ok {
 		return draw.Row{draw.Plain.Of(text), draw.Faint.Of("\r")}

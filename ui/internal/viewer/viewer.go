@@ -198,7 +198,8 @@ func (v *Viewer) moveTo(p position) {
 
 // Scroll moves the view, and takes the cursor along.
 func (v *Viewer) Scroll(by int) {
-	if v.top = v.walk(v.top, by); v.len() == 0 {
+	v.top = v.walk(v.top, by)
+	if v.len() == 0 {
 		return
 	}
 	if last := v.walk(v.end(), 1-v.height); last.before(v.top) {
