@@ -27,7 +27,7 @@ func (m *model) openPage(title string, prose []report.Line, doc *payload.Doc) te
 
 func (p *page) view(area rect) []draw.Row {
 	p.Resize(area.width, area.height, true)
-	content, more := p.Viewer.View(false)
+	content, more := p.View(false)
 	if p.isHelp && p.Query() == "" {
 		if columns := helpColumns(area); columns != nil {
 			content, more = columns, false
