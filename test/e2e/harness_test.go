@@ -17,8 +17,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -28,8 +30,8 @@ import (
 	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
-// patience only bounds a test that has failed already.
-const patience = 30 * time.Second
+// timeout only bounds a test that has failed already.
+const timeout = 30 * time.Second
 
 var buildDir string
 
@@ -92,6 +94,11 @@ func (p *project) program(name, script string) {
 func (p *project) command(args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(p.Context(), p.binary, args...)
 	cmd.Dir, cmd.Env = p.dir, p.env
+	if testing.CoverMode() != "" {
+		// A process that is killed at the end of its test writes no coverage.
+		cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+		cmd.WaitDelay = 5 * time.Second
+	}
 	return cmd
 }
 
@@ -139,7 +146,7 @@ func (p *project) record(id string) *record.Record {
 
 func (p *project) eventually(what string, holds func() bool) {
 	p.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			p.Fatalf("never: %s", what)
 		}
@@ -163,14 +170,14 @@ func (s *syncBuffer) String() string {
 	return s.b.String()
 }
 
-// door is an address that takes requests.
-type door struct {
+// endpoint is an address that takes requests.
+type endpoint struct {
 	*project
 	addr string
 }
 
 type listener struct {
-	door
+	endpoint
 	cmd         *exec.Cmd
 	out, errOut syncBuffer
 }
@@ -184,8 +191,9 @@ func (p *project) listen(args ...string) *listener {
 
 func (p *project) start(cmd *exec.Cmd) *listener {
 	p.Helper()
-	l := &listener{door: door{project: p}, cmd: cmd}
-	if cmd.Stderr = &l.errOut; cmd.Stdout == nil {
+	l := &listener{endpoint: endpoint{project: p}, cmd: cmd}
+	cmd.Stderr = &l.errOut
+	if cmd.Stdout == nil {
 		cmd.Stdout = &l.out
 	}
 	p.must(cmd.Start())
@@ -221,7 +229,7 @@ func exchange(addr, raw string) (capture.Response, error) {
 		return capture.Response{}, err
 	}
 	defer conn.Close()
-	_ = conn.SetDeadline(time.Now().Add(patience))
+	_ = conn.SetDeadline(time.Now().Add(timeout))
 	go func() { _, _ = io.WriteString(conn, raw) }()
 	response, err := http.ReadResponse(bufio.NewReader(conn), nil)
 	if err != nil {
@@ -233,11 +241,11 @@ func exchange(addr, raw string) (capture.Response, error) {
 }
 
 // deliver sends a request and checks the status and body that come back.
-func (d door) deliver(what delivery, status int, body string) capture.Response {
-	d.Helper()
-	got, err := exchange(d.addr, what.raw())
+func (e endpoint) deliver(what delivery, status int, body string) capture.Response {
+	e.Helper()
+	got, err := exchange(e.addr, what.raw())
 	if err != nil || got.Status != status || !strings.HasPrefix(string(got.Body), body) {
-		d.Fatalf("%s got %d %q (%v), want %d %q", what.target, got.Status, got.Body, err, status, body)
+		e.Fatalf("%s got %d %q (%v), want %d %q", what.target, got.Status, got.Body, err, status, body)
 	}
 	return got
 }
@@ -296,11 +304,28 @@ func (a *app) next() *capture.Request {
 	select {
 	case r := <-a.received:
 		return r
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		a.Fatal("the app got nothing")
 		return nil
 	}
 }
 
-// deadPort has nothing listening: it is below the range from which port 0 chooses, and reserved.
-const deadPort = "127.0.0.1:1"
+// withHistory gives the project a secret and a history of these deliveries.
+func (p *project) withHistory(deliveries ...delivery) *project {
+	p.write(".env", fmt.Sprintf("STRIPE_WEBHOOK_SECRET=%[1]s\nHOOKEYE_SECRET_IUMICASH=%[1]s\n", secret))
+	var raw string
+	for _, d := range deliveries {
+		raw += d.raw() + "\r\n###\r\n"
+	}
+	p.expect(0, "imported", "import", p.write("in.http", raw))
+	return p
+}
+
+// stripeVerifier is a sound handler, written without hookeye's code.
+func stripeVerifier(r *capture.Request) capture.Response {
+	ts, digest, _ := strings.Cut(strings.TrimPrefix(r.Headers.Get("Stripe-Signature"), "t="), ",v1=")
+	if at, _ := strconv.ParseInt(ts, 10, 64); digest != sign(ts+"."+string(r.Body)) || time.Now().Unix()-at > 300 {
+		return capture.Response{Status: 400}
+	}
+	return capture.Response{Status: 200}
+}

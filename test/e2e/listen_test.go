@@ -21,6 +21,7 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/internal/testutil/nettest"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -104,7 +105,7 @@ func TestWhoAnswers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := newProject(t)
 			p.write("hookeye.toml", custom+fmt.Sprintf("[secrets]\niumicash = %[1]q\nklap = %[1]q\nstripe = %[1]q\nxero = %[1]q\n", secret))
-			to := deadPort
+			to := nettest.ClosedAddr(t)
 			if c.appIsUp {
 				to = p.app(answering(418, "app")).port
 			}

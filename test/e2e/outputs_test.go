@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/testutil/nettest"
 )
 
 // unread runs a command whose standard output is a closed pipe, and checks its exit code.
@@ -39,15 +40,15 @@ func (p *project) inShell(script string) *exec.Cmd {
 
 func TestAClosedPipeChangesNoAnswerAndStopsNoBatch(t *testing.T) {
 	large := iumiCash(`{"pad":"` + strings.Repeat("x", 70_000) + `"}`)
-	p := newProject(t).holding(large, large, forged(large))
+	p := newProject(t).withHistory(large, large, forged(large))
 	refusing, careless := p.app(answering(500, "no")), p.app(answering(200, "OK"))
 	for _, format := range []string{"--json=false", "--json"} {
 		p.unread(1, "resend", "1", "2", "3", "--to", refusing.port, format)
 		p.unread(1, "send", "stripe", "--to", refusing.port, format)
 		p.unread(1, "verify", "in.http", format)
 		p.unread(1, "check", "1", "--to", careless.port, format)
-		p.unread(2, "resend", "1", "--to", deadPort, format)
-		p.unread(2, "send", "stripe", "--to", deadPort, format)
+		p.unread(2, "resend", "1", "--to", nettest.ClosedAddr(t), format)
+		p.unread(2, "send", "stripe", "--to", nettest.ClosedAddr(t), format)
 		p.unread(0, "resend", "1", "2", "--to", careless.port, format)
 		p.unread(0, "list", format)
 	}
@@ -110,8 +111,8 @@ func TestMissedIsWhatNoRunningListenerAwaits(t *testing.T) {
 
 const learnAcme = `"$0" learn last --secret acme=` + secret
 
-// holdingAcme stores a request from a sender that hookeye does not know.
-func (p *project) holdingAcme() {
+// importAcme stores a request from a sender that hookeye does not know.
+func (p *project) importAcme() {
 	const body = `{"type":"paid"}`
 	p.expect(0, "imported", "import", p.write("acme.http", delivery{"/acme", body, []string{"X-Acme-Signature: " + sign(body)}}.raw()))
 }
@@ -126,7 +127,7 @@ func (p *project) shell(script, says string) {
 func TestLearnCanBeAppendedAnywhere(t *testing.T) {
 	t.Run("to a file whose last line is not ended", func(t *testing.T) {
 		p := newProject(t)
-		p.holdingAcme()
+		p.importAcme()
 		p.write("hookeye.toml", `delay = "1ms"`)
 		p.shell(learnAcme+" >> hookeye.toml", "found the scheme")
 		p.expect(0, "acme", "verify", "1", "--secret", "acme="+secret)
@@ -138,7 +139,7 @@ func TestLearnCanBeAppendedAnywhere(t *testing.T) {
 		t.Run("away from "+other, func(t *testing.T) {
 			p := newProject(t)
 			enter(p)
-			p.holdingAcme()
+			p.importAcme()
 			p.shell(learnAcme+" >> hookeye.toml", "makes this folder a project")
 			said := p.expect(0, "but "+other+" has 1 request", "list").err
 			db := regexp.MustCompile(`--db "?(.*?)"? opens it`).FindStringSubmatch(said)[1]
@@ -152,14 +153,14 @@ func TestAFolderWithAnEmptyConfigKeepsTheHistoryItHas(t *testing.T) {
 	p := newProject(t)
 	p.must(os.RemoveAll(filepath.Join(p.dir, ".git")))
 	p.write("hookeye.toml", "# a project\n")
-	p.holdingAcme()
+	p.importAcme()
 	p.write("hookeye.toml", "")
 	p.expect(0, "/acme", "list")
 }
 
 func TestLearnSavesOnceAndBreaksNothing(t *testing.T) {
 	p := newProject(t)
-	p.holdingAcme()
+	p.importAcme()
 	save := []string{"learn", "last", "--secret", "acme=" + secret, "--save"}
 	const inline = `provider = [{id = "stripe", paths = ["/s"]}]`
 	path := p.write("hookeye.toml", inline)
@@ -174,7 +175,7 @@ func TestLearnSavesOnceAndBreaksNothing(t *testing.T) {
 	p.expect(0, "acme", "verify", "1", "--secret", "acme="+secret)
 
 	p.dir = t.TempDir()
-	p.holdingAcme()
+	p.importAcme()
 	p.expect(0, "config/hookeye/hookeye.toml", save...)
 	p.expect(0, "acme", "verify", "1", "--secret", "acme="+secret)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/testutil/nettest"
 	"github.com/hookeye/hookeye/internal/testutil/termtest"
 )
 
@@ -32,7 +33,7 @@ func mouse(button, column, line int) string {
 }
 
 type screen struct {
-	door
+	endpoint
 	*termtest.Terminal
 }
 
@@ -47,7 +48,7 @@ func (p *project) screen(width, height int, args ...string) screen {
 			p.Errorf("%s", terminal.Output())
 		}
 	})
-	s := screen{door{project: p}, terminal}
+	s := screen{endpoint{project: p}, terminal}
 	s.shows("? help")
 	s.addr = loopback.FindString(string(s.Output()))
 	return s
@@ -123,7 +124,7 @@ func TestMovingAndFollowing(t *testing.T) {
 	for i := range 400 {
 		many = append(many, delivery{target: fmt.Sprint("/", i+1), body: fmt.Sprint("body ", i+1)})
 	}
-	s := newProject(t).holding(many...).screen(80, 24)
+	s := newProject(t).withHistory(many...).screen(80, 24)
 	for _, step := range []struct {
 		keys string
 		id   int
@@ -164,7 +165,7 @@ func TestMovingAndFollowing(t *testing.T) {
 
 func TestPayloadPane(t *testing.T) {
 	long := strings.Repeat("x", 200) + "TAIL"
-	s := newProject(t).holding(iumiCash(`{"a":{"name":"Zo\u00eb","id":9007199254740993},"b":"`+long+`","c":"zoë"}`)).screen(80, 24)
+	s := newProject(t).withHistory(iumiCash(`{"a":{"name":"Zo\u00eb","id":9007199254740993},"b":"`+long+`","c":"zoë"}`)).screen(80, 24)
 	s.shows(`"id": 9007199254740993`, "TAIL")
 	s.press("w", "cut at …")
 	s.hides("TAIL")
@@ -207,11 +208,11 @@ func TestEnteringASecret(t *testing.T) {
 
 func TestActingOnTheApp(t *testing.T) {
 	old := stripe(`{"id":"evt_1","type":"invoice.paid"}`, time.Now().Add(-time.Hour))
-	p := newProject(t).holding(old)
+	p := newProject(t).withHistory(old)
 	p.program("ed1t", `[ "$1" = --flag ] && sed s/evt_1/evt_22/ "$2" >edited && echo >>edited && cp edited "$2"`)
 	p.env = append(p.env, "VISUAL=ed1t --flag")
 	shop := p.app(stripeVerifier)
-	s := p.screen(120, 30, "--forward", deadPort)
+	s := p.screen(120, 30, "--forward", nettest.ClosedAddr(t))
 	s.shows("~ stale")
 	for _, id := range []string{"a", "b"} {
 		s.deliver(stripe(`{"id":"`+id+`"}`, time.Now()), 200, "")
@@ -245,7 +246,7 @@ func TestTheScreenOffersACheckWhenTheAppRefusesAValidSignature(t *testing.T) {
 }
 
 func TestDiffExportAndDelete(t *testing.T) {
-	p := newProject(t).holding(captured, iumiCash(`{"status":"cancelled","total":88.00}`))
+	p := newProject(t).withHistory(captured, iumiCash(`{"status":"cancelled","total":88.00}`))
 	s := p.screen(80, 24)
 	s.press("d", "mark one with m")
 	s.press("mjd", "Diff #2 → #1", `+  "status": "captured",`)
@@ -267,7 +268,7 @@ func TestClipboardPrograms(t *testing.T) {
 		"fails":                             {"cat >copied; exit 1", "OSC 52"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			p := newProject(t).holding(captured)
+			p := newProject(t).withHistory(captured)
 			for _, program := range []string{"wl-copy", "wl-paste", "pbcopy"} {
 				p.program(program, c.script)
 			}
@@ -283,7 +284,7 @@ func TestClipboardPrograms(t *testing.T) {
 }
 
 func TestEverySizeAndNoColour(t *testing.T) {
-	p := newProject(t).holding(captured, iumiCash(`{"status":"支払い済み 😀","tab":"`+strings.Repeat("界", 100)+`"}`))
+	p := newProject(t).withHistory(captured, iumiCash(`{"status":"支払い済み 😀","tab":"`+strings.Repeat("界", 100)+`"}`))
 	p.env = append(p.env, "NO_COLOR=1")
 	s := p.screen(80, 24, "--public-url", "https://"+strings.Repeat("long-name.", 6)+"example")
 	_, port, _ := strings.Cut(s.addr, ":")

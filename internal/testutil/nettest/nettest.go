@@ -1,0 +1,26 @@
+// Package nettest sets up loopback sockets. Only tests use it.
+package nettest
+
+import (
+	"net"
+	"testing"
+)
+
+// ClosedAddr returns an address that refuses connections until the test ends.
+// It is the dialling end of an open connection, so no listener is given its port meanwhile.
+func ClosedAddr(t *testing.T) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = listener.Close() })
+	// Binding it first keeps other dialers off the port too.
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)}}
+	conn, err := dialer.Dial("tcp", listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = conn.Close() })
+	return conn.LocalAddr().String()
+}
