@@ -94,6 +94,7 @@ func importProblem(format Format, requests ...capture.Request) string {
 }
 
 func TestWhateverIsAcceptedCanBeExportedAndImported(t *testing.T) {
+	t.Parallel()
 	accept := accepting(t)
 	accepted := 0
 	rapid.Check(t, func(t *rapid.T) {
@@ -155,6 +156,7 @@ func TestACommandNamesNoFileAndNoLogin(t *testing.T) {
 }
 
 func TestOddRequestsAreOnlyDataToTheRealTools(t *testing.T) {
+	t.Parallel()
 	requests := []capture.Request{
 		{Method: "-o.env", URL: "/-o"}, {Method: "M-SEARCH", URL: "/*"}, {Method: "get", URL: "/@x"}, {Method: "#", URL: "/a#b"},
 		{Method: "POST", URL: "//a", Headers: headers("-o.env: 1", "--: @x", "--offline:", "-a: =@x"), Body: []byte("--")},

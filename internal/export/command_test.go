@@ -52,6 +52,7 @@ func run(t *testing.T, shell, format string, r capture.Request) (want, got *capt
 }
 
 func TestCurlSendsTheSameRequestFromEveryShell(t *testing.T) {
+	t.Parallel()
 	need(t, "curl")
 	var gzipped bytes.Buffer
 	w := gzip.NewWriter(&gzipped)
@@ -83,6 +84,7 @@ func TestCurlSendsTheSameRequestFromEveryShell(t *testing.T) {
 	for _, shell := range []string{"bash", "zsh", "dash"} {
 		for name, r := range requests {
 			t.Run(shell+" "+name, func(t *testing.T) {
+				t.Parallel()
 				need(t, shell)
 				want, got := run(t, shell, "curl", r)
 				got.Headers = got.Headers.Without("Host")
@@ -116,6 +118,7 @@ func TestCurlIsPlainForOrdinaryJSON(t *testing.T) {
 }
 
 func TestHTTPieSendsTheSameBodyAndHeaders(t *testing.T) {
+	t.Parallel()
 	need(t, "http")
 	for _, body := range []string{"-{\"a\":'b'}\n", "\x00\xff\r\n", ""} {
 		want, got := run(t, "bash", "httpie", capture.Request{
