@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/andybalholm/brotli"
@@ -67,45 +68,51 @@ func TestRefusalsAreShort(t *testing.T) {
 }
 
 func TestHeadsCountInTheBudget(t *testing.T) {
-	h := serve(t, &Server{maxInFlight: 100 << 10})
-	large := "POST / HTTP/1.1\r\nX: " + strings.Repeat("x", 100<<10) + "\r\nContent-Length: 1\r\n\r\n"
-	hog := h.send(large)
-	defer hog.Close()
-	for deadline := time.Now().Add(30 * time.Second); h.inFlight.Load() < 84<<10; time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("the head is not counted")
+	synctest.Test(t, func(t *testing.T) {
+		h := serveInMemory(t, &Server{maxInFlight: 100 << 10})
+		large := "POST / HTTP/1.1\r\nX: " + strings.Repeat("x", 100<<10) + "\r\nContent-Length: 1\r\n\r\n"
+		h.send(large)
+		synctest.Wait()
+		if held := h.inFlight.Load(); held < 84<<10 {
+			t.Fatalf("only %d bytes of the head are counted", held)
 		}
-	}
-	if second, ordinary := h.send(large+"x").status(), h.send("GET / HTTP/1.1\r\n\r\n").status(); second != 503 || ordinary != 200 {
-		t.Error(second, ordinary)
-	}
+		if second, ordinary := h.send(large+"x").status(), h.send("GET / HTTP/1.1\r\n\r\n").status(); second != 503 || ordinary != 200 {
+			t.Error(second, ordinary)
+		}
+	})
 }
 
 func TestAtTheCapTheLongestStalledMakesRoom(t *testing.T) {
-	arrived, release := make(chan struct{}), make(chan struct{})
-	h := serve(t, &Server{maxConns: 2, Handle: func(r *Request) Response {
-		if r.Path() == "/slow" {
-			close(arrived)
-			<-release
+	synctest.Test(t, func(t *testing.T) {
+		arrived, release := make(chan struct{}), make(chan struct{})
+		h := serveInMemory(t, &Server{maxConns: 2, Handle: func(r *Request) Response {
+			if r.Path() == "/slow" {
+				close(arrived)
+				<-release
+			}
+			return Response{Status: 200}
+		}})
+		served := h.send("GET /slow HTTP/1.1\r\n\r\n")
+		<-arrived
+		h.send("POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nab")
+		start := time.Now()
+		status := h.send("GET / HTTP/1.1\r\n\r\n").status()
+		if waited := time.Since(start); waited < evictAfter {
+			t.Errorf("a sender was evicted after only %v", waited)
 		}
-		return Response{Status: 200}
-	}})
-	served := h.send("GET /slow HTTP/1.1\r\n\r\n")
-	<-arrived
-	h.send("POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nab")
-	status := h.send("GET / HTTP/1.1\r\n\r\n").status()
-	close(release)
-	if slow := served.status(); status != 200 || slow != 200 {
-		t.Error(status, slow)
-	}
-	select {
-	case r := <-h.refusals:
-		if r.Reason != errEvicted.Error() {
-			t.Error(r)
+		close(release)
+		if slow := served.status(); status != 200 || slow != 200 {
+			t.Error(status, slow)
 		}
-	case <-time.After(30 * time.Second):
-		t.Error("no connection was closed")
-	}
+		select {
+		case r := <-h.refusals:
+			if r.Reason != errEvicted.Error() {
+				t.Error(r)
+			}
+		case <-time.After(30 * time.Second):
+			t.Error("no connection was closed")
+		}
+	})
 }
 
 // pack declares a large window where the coding has one.

@@ -1,5 +1,3 @@
-// Package capture receives HTTP/1 requests and keeps them as they arrived:
-// the body, the raw query, and the case, order and repeats of the headers.
 package capture
 
 import (

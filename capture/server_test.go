@@ -9,13 +9,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
 type harness struct {
 	*Server
 	t        *testing.T
-	addr     string
+	dial     func() (net.Conn, error)
 	got      chan *Request
 	refusals chan Refusal
 }
@@ -26,7 +27,38 @@ func serve(t *testing.T, server *Server) *harness {
 	if err != nil {
 		t.Fatal(err)
 	}
-	h := &harness{server, t, listener.Addr().String(), make(chan *Request, 16), make(chan Refusal, 16)}
+	return serveOn(t, server, listener, func() (net.Conn, error) { return net.Dial("tcp", listener.Addr().String()) })
+}
+
+// serveInMemory is for tests under synctest, whose clock stands still while a goroutine waits on a real socket.
+func serveInMemory(t *testing.T, server *Server) *harness {
+	listener := pipeListener{make(chan net.Conn), make(chan struct{})}
+	return serveOn(t, server, listener, func() (net.Conn, error) {
+		near, far := net.Pipe()
+		listener.conns <- far
+		return near, nil
+	})
+}
+
+type pipeListener struct {
+	conns  chan net.Conn
+	closed chan struct{}
+}
+
+func (l pipeListener) Addr() net.Addr { return &net.UnixAddr{Name: "pipe"} }
+func (l pipeListener) Close() error   { close(l.closed); return nil }
+
+func (l pipeListener) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.conns:
+		return conn, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func serveOn(t *testing.T, server *Server, listener net.Listener, dial func() (net.Conn, error)) *harness {
+	h := &harness{server, t, dial, make(chan *Request, 16), make(chan Refusal, 16)}
 	if server.Handle == nil {
 		server.Handle = func(r *Request) Response { h.got <- r; return Response{Status: 200, Body: []byte("ok")} }
 	}
@@ -44,7 +76,7 @@ type client struct {
 
 func (h *harness) send(raw string) client {
 	h.t.Helper()
-	conn, err := net.Dial("tcp", h.addr)
+	conn, err := h.dial()
 	if err != nil {
 		h.t.Fatal(err)
 	}
@@ -121,16 +153,10 @@ func TestRefusalsAreAnsweredAndReported(t *testing.T) {
 		"bad chunk":        {"POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\nzz\r\n", 400},
 		"TLS":              {"\x16\x03\x01\x02\x00", 400},
 		"HTTP/2":           {"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", 400},
-		"stalled head":     {"POST / HTTP/1.1\r\nX: ", 408},
-		"stalled body":     {"POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nab", 408},
 		"handler panicked": {"GET / HTTP/1.1\r\n\r\n", 500},
 	} {
 		t.Run(name, func(t *testing.T) {
-			server := &Server{MaxBody: 1024, Handle: func(*Request) Response { panic("a bug") }}
-			if c.status == 408 {
-				server.headTimeout, server.bodyTimeout = 300*time.Millisecond, 300*time.Millisecond
-			}
-			h := serve(t, server)
+			h := serve(t, &Server{MaxBody: 1024, Handle: func(*Request) Response { panic("a bug") }})
 			if status, refusal := h.send(c.raw).status(), <-h.refusals; status != c.status || refusal.Status != status || refusal.Reason == "" {
 				t.Errorf("answered %d, reported %+v", status, refusal)
 			}
@@ -138,26 +164,42 @@ func TestRefusalsAreAnsweredAndReported(t *testing.T) {
 	}
 }
 
+func TestAStalledSenderIsRefusedAtItsTimeout(t *testing.T) {
+	const headTimeout, bodyTimeout = 3 * time.Second, 7 * time.Second
+	for raw, want := range map[string]time.Duration{
+		"POST / HTTP/1.1\r\nX: ":                         headTimeout,
+		"POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nab": bodyTimeout,
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			h := serveInMemory(t, &Server{headTimeout: headTimeout, bodyTimeout: bodyTimeout})
+			start := time.Now()
+			status, refusal := h.send(raw).status(), <-h.refusals
+			if status != 408 || refusal.Status != 408 || refusal.Reason == "" || time.Since(start) != want {
+				t.Errorf("%q: answered %d after %v, reported %+v", raw, status, time.Since(start), refusal)
+			}
+		})
+	}
+}
+
 func TestStalledSendersHoldOnlyWhatTheySent(t *testing.T) {
-	h := serve(t, &Server{maxInFlight: 4 * pieceSize})
-	announcing := "POST / HTTP/1.1\r\nContent-Length: 30000000\r\n\r\n"
-	var stalled []client
-	for range 10 {
-		stalled = append(stalled, h.send(announcing+"abc"))
-	}
-	hog := h.send(announcing + strings.Repeat("x", 4*pieceSize+1))
-	for h.inFlight.Load() < 4*pieceSize {
-		time.Sleep(time.Millisecond)
-	}
-	if status := h.send(announcing + strings.Repeat("x", 2*pieceSize)).status(); status != 503 {
-		t.Errorf("past the budget: %d", status)
-	}
-	if status := h.send("POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\nhi").status(); status != 200 {
-		t.Errorf("an ordinary request meanwhile: %d", status)
-	}
-	for _, c := range append(stalled, hog) {
-		_ = c.Close()
-	}
+	synctest.Test(t, func(t *testing.T) {
+		h := serveInMemory(t, &Server{maxInFlight: 4 * pieceSize})
+		announcing := "POST / HTTP/1.1\r\nContent-Length: 30000000\r\n\r\n"
+		for range 10 {
+			h.send(announcing + "abc")
+		}
+		h.send(announcing + strings.Repeat("x", 4*pieceSize+1))
+		synctest.Wait()
+		if held := h.inFlight.Load(); held != 4*pieceSize {
+			t.Fatalf("%d bytes are held", held)
+		}
+		if status := h.send(announcing + strings.Repeat("x", 2*pieceSize)).status(); status != 503 {
+			t.Errorf("past the budget: %d", status)
+		}
+		if status := h.send("POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\nhi").status(); status != 200 {
+			t.Errorf("an ordinary request meanwhile: %d", status)
+		}
+	})
 }
 
 func TestShutdownAnswersWhatIsInFlight(t *testing.T) {
