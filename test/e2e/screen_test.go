@@ -288,6 +288,14 @@ func TestEverySizeAndNoColour(t *testing.T) {
 	p.env = append(p.env, "NO_COLOR=1")
 	s := p.screen(80, 24, "--public-url", "https://"+strings.Repeat("long-name.", 6)+"example")
 	_, port, _ := strings.Cut(s.addr, ":")
+	// Bubble Tea may draw its first frame before it subscribes to SIGWINCH, so the first resize is signalled until seen.
+	p.must(s.Resize(90, 24))
+	p.eventually("a resize is noticed", func() bool {
+		p.must(s.Cmd.Process.Signal(syscall.SIGWINCH))
+		return slices.ContainsFunc(strings.Split(s.Screen(), "\n"), func(line string) bool {
+			return strings.HasSuffix(line, "╮") && ansi.StringWidth(line) == 90
+		})
+	})
 	for _, size := range [][2]int{{200, 50}, {80, 24}, {116, 10}, {50, 12}, {30, 7}, {12, 4}, {1, 1}, {81, 24}} {
 		p.must(s.Resize(size[0], size[1]))
 		if size[1] < 7 {
