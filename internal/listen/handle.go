@@ -111,16 +111,6 @@ func (l *Listener) delayAnswer(r *record.Record, p plan) {
 	}
 }
 
-func (l *Listener) forwardFor(s *project.Snapshot, provider string) deliver.Target {
-	if to, own := s.Forwards[provider]; own && provider != "" {
-		return to
-	}
-	if to := s.Forwards[""]; !to.IsZero() {
-		return cmp.Or(l.ChosenTarget(), to)
-	}
-	return deliver.Target{}
-}
-
 func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Delivery) plan {
 	duty := d.Duty(r.Verdict)
 	p := plan{own: duty.Response, delay: s.Delay}
@@ -138,7 +128,7 @@ func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Deli
 		p.own = capture.Response{Status: http.StatusUnauthorized}
 		return p
 	}
-	p.forward = l.forwardFor(s, r.Provider)
+	p.forward = l.route(s, r)
 	switch custom := s.AnswerFor(r.Path(), r.Provider, r.Event); {
 	case s.Respond > 0:
 		p.own.Status = int(s.Respond)

@@ -48,6 +48,7 @@ func (s *Snapshot) maskAnswers(r *record.Record) *record.Record {
 	for i := range masked.Attempts {
 		a := &masked.Attempts[i]
 		a.Response, a.Problem, a.Error = s.maskAnswer(a.Response), s.secrets.String(a.Problem), s.secrets.String(a.Error)
+		a.Diagnosis.Evidence, a.Diagnosis.Fix = s.secrets.String(a.Diagnosis.Evidence), s.secrets.String(a.Diagnosis.Fix)
 	}
 	return &masked
 }

@@ -2,14 +2,11 @@ package project
 
 import (
 	"bytes"
-	"context"
 	"slices"
-	"time"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/mask"
-	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -49,32 +46,4 @@ func (s *Snapshot) signingKeys(provider string, verified bool, to deliver.Target
 		return nil, s.RefuseRemote("it would have your secret sign someone else's text", to)
 	}
 	return providers.NewKeyring(secrets, nil).Restrict(s.Withhold), nil
-}
-
-// deliver sends every request that goes to the app, so that none skips guardRemote.
-func (s *Snapshot) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
-	if err := s.guardRemote(r, to); err != nil {
-		return deliver.Answer{}, err
-	}
-	return s.Client.Send(ctx, r, to)
-}
-
-// Attempt sends a request to the app and grades the answer by the provider's rule.
-func (s *Snapshot) Attempt(
-	ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target,
-) record.Attempt {
-	a := record.Attempt{Kind: kind, At: time.Now().UTC(), URL: to.URL(r)}
-	started := time.Now()
-	answer, err := s.deliver(ctx, r, to)
-	a.Response, a.Duration = answer.Response, time.Since(started)
-	if err != nil {
-		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
-		return a
-	}
-	a.Problem = s.Catalog.Get(provider).Grade(r, a.Response, a.Duration, s.offlineKeys)
-	a.Accepted = a.Problem == ""
-	if answer.Cut {
-		a.Note = "the answer was longer than 4 MiB and was cut there"
-	}
-	return a
 }

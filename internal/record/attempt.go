@@ -34,6 +34,13 @@ type Attempt struct {
 	Change Change
 	// Note says that in words, and what else to know.
 	Note string
+	// Diagnosis is independent of Accepted: a crash under status 200 has both.
+	Diagnosis Diagnosis
+	// Edited is the request that was sent, if the user changed it first.
+	Edited *capture.Request
+	// LeavesMissed marks an answer after which the request still counts as missed:
+	// hookeye had acknowledged it, and the app then failed. The history keeps only its effect.
+	LeavesMissed bool
 
 	// inferred is set if Failure and Change were read from the sentences.
 	inferred bool

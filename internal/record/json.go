@@ -55,13 +55,14 @@ type attemptJSON struct {
 	URL    string `json:"url"`
 	Status int    `json:"status"`
 	messageJSON
-	DurationMS int64   `json:"duration_ms"`
-	Error      string  `json:"error"`
-	Accepted   bool    `json:"accepted"`
-	Problem    string  `json:"problem"`
-	Note       string  `json:"note,omitempty"`
-	Failure    Failure `json:"failure,omitempty"`
-	Change     Change  `json:"change,omitempty"`
+	DurationMS int64     `json:"duration_ms"`
+	Error      string    `json:"error"`
+	Accepted   bool      `json:"accepted"`
+	Problem    string    `json:"problem"`
+	Note       string    `json:"note,omitempty"`
+	Failure    Failure   `json:"failure,omitempty"`
+	Change     Change    `json:"change,omitempty"`
+	Diagnosis  Diagnosis `json:"diagnosis,omitzero"`
 }
 
 // JSON returns the record as one line, safe for a terminal.
@@ -80,6 +81,7 @@ func (r *Record) JSON() ([]byte, error) {
 		out.Attempts[i] = attemptJSON{
 			Kind: a.Kind, At: formatTime(a.At), URL: a.URL, Status: a.Status, messageJSON: encodeMessage(a.Headers, a.Body),
 			DurationMS: a.Duration.Milliseconds(), Error: a.Error, Accepted: a.Accepted, Problem: a.Problem, Note: a.Note,
+			Diagnosis: a.Diagnosis,
 		}
 		out.Attempts[i].Failure, out.Attempts[i].Change = a.StatedTypes()
 	}
@@ -128,7 +130,7 @@ func (in attemptJSON) attempt() (a Attempt, err error) {
 		Kind: in.Kind, URL: in.URL, Duration: time.Duration(in.DurationMS) * time.Millisecond,
 		Response: capture.Response{Status: in.Status},
 		Error:    in.Error, Accepted: in.Accepted, Problem: in.Problem, Note: in.Note,
-		Failure: in.Failure, Change: in.Change,
+		Failure: in.Failure, Change: in.Change, Diagnosis: in.Diagnosis,
 	}
 	a.UpgradeFormat1()
 	a.At, err = ParseTime(in.At)

@@ -18,6 +18,8 @@ type Record struct {
 	// Answer is what the sender got. Its status is 0 while there is none.
 	Answer   Answer
 	Attempts []Attempt
+	// Browser marks a person using the app through the tunnel. Such a request never counts as missed or failed.
+	Browser bool
 }
 
 // LastAttempt returns the latest attempt, or the zero Attempt if there is none.

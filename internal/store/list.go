@@ -28,6 +28,10 @@ type Summary struct {
 	AppStatus   int
 	AppAccepted bool
 	Missed      bool
+	// Diagnosis and Duration are those of the last attempt.
+	Diagnosis record.Code
+	Duration  time.Duration
+	Browser   bool
 	// Arrival is 1 for the first time that a delivery came, 2 for its first retry.
 	Arrival int
 }
@@ -36,10 +40,11 @@ type Summary struct {
 func Summarise(r *record.Record) Summary {
 	s := Summary{
 		ID: r.ID, ReceivedAt: r.ReceivedAt, Method: r.Method, Path: listedPath(&r.Request), Provider: r.Provider, Event: r.Event,
-		Status: r.Verdict.Status, Cause: r.Verdict.Cause, AnswerStatus: r.Answer.Status,
+		Status: r.Verdict.Status, Cause: r.Verdict.Cause, AnswerStatus: r.Answer.Status, Browser: r.Browser,
 	}
 	if last := len(r.Attempts) - 1; last >= 0 {
 		s.AppStatus, s.AppAccepted = appStatus(r.Attempts[last]), r.Attempts[last].Accepted
+		s.Diagnosis, s.Duration = r.Attempts[last].Diagnosis.Code, r.Attempts[last].Duration
 	}
 	return s
 }

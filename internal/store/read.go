@@ -115,6 +115,8 @@ func parseHeaders(text string) capture.Headers {
 // Totals are the counts in the screen's header.
 type Totals struct {
 	Captured, Failed, Missed int64
+	// Refused counts the requests that the app last answered with something that the provider does not accept.
+	Refused int64
 	// LastID is the newest request's id, or 0.
 	LastID int64
 }

@@ -121,12 +121,12 @@ func TestTotalsFollowEveryChange(t *testing.T) {
 			t.Errorf("got %+v (%v), want %+v", got, err, want)
 		}
 	}
-	expect(s.Conclude(2, nil, record.Attempt{Error: "down"}), Totals{2, 1, 1, 2})
-	expect(s.Conclude(2, nil, record.Attempt{Response: capture.Response{Status: 500}}), Totals{2, 1, 0, 2})
+	expect(s.Conclude(2, nil, record.Attempt{Error: "down"}), Totals{Captured: 2, Failed: 1, Missed: 1, LastID: 2})
+	expect(s.Conclude(2, nil, record.Attempt{Response: capture.Response{Status: 500}}), Totals{Captured: 2, Failed: 1, Missed: 0, LastID: 2})
 	failed.Verdict.Status, due.Verdict.Status = providers.Pass, providers.Fail // a pass stays a pass
-	expect(s.Reclassify(Reclassified(failed), Reclassified(due)), Totals{2, 0, 0, 2})
-	expect(s.Delete([]int64{2}), Totals{1, 0, 0, 1})
-	expect(s.Add(entry("a", "", providers.Fail, "/", "")), Totals{2, 1, 0, 3})
+	expect(s.Reclassify(Reclassified(failed), Reclassified(due)), Totals{Captured: 2, Failed: 0, Missed: 0, LastID: 2})
+	expect(s.Delete([]int64{2}), Totals{Captured: 1, Failed: 0, Missed: 0, LastID: 1})
+	expect(s.Add(entry("a", "", providers.Fail, "/", "")), Totals{Captured: 2, Failed: 1, Missed: 0, LastID: 3})
 }
 
 func TestRetriesAreCountedOnBothSidesOfTheIndex(t *testing.T) {

@@ -95,7 +95,7 @@ func (w *writer) putAttempt(id int64, a record.Attempt) error {
 		return err
 	}
 	return w.exec(`UPDATE requests SET app_status = ?, app_accepted = ?, missed = missed AND ? WHERE id = ?`,
-		appStatus(a), a.Accepted, a.Status == 0, id)
+		appStatus(a), a.Accepted, a.Status == 0 || a.LeavesMissed, id)
 }
 
 func appStatus(a record.Attempt) int {

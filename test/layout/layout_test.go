@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"ui", "internal/mcp"},
 	{"ui/internal/*"},
 	{"internal/report", "internal/drill", "internal/listen", "internal/demo"},
-	{"internal/project", "internal/inbox"},
+	{"internal/project"},
 	{
 		"internal/store", "internal/filter", "internal/deliver", "internal/config", "internal/export",
 		"internal/payload", "internal/diagnose", "internal/tunnel", "internal/waitlist",
@@ -49,7 +49,7 @@ var layers = [][]string{
 // leaves import nothing of ours, not even each other.
 var leaves = []string{
 	"capture", "internal/hint", "internal/safe", "internal/textfile", "internal/glob", "internal/tomlerr",
-	"internal/clock", "internal/neterr",
+	"internal/clock", "internal/neterr", "internal/htmltext",
 }
 
 // outsideProduct may import anything, and the product may not import it.
