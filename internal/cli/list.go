@@ -14,7 +14,8 @@ import (
 
 const filterHelp = `A filter is any of these, all of which must match; a leading - negates one:
   provider:stripe  verdict:fail  cause:mismatch  event:invoice.*  method:POST  path:/hooks
-  app:4xx (or accepted, refused, down, missed, none)  since:10m  id:7-12  delivery:evt_1
+  app:4xx (or accepted, refused, down, missed, none)  diagnosis:csrf  from:browser
+  since:10m  until:yesterday  id:7-12  delivery:evt_1
   free words, found in the URL, headers or body in any letter case`
 
 func (a *app) listCommand() *cobra.Command {

@@ -131,6 +131,9 @@ func (a *app) rootCommand(version string) *cobra.Command {
 // load reads the config, and leaves the history closed.
 func (a *app) load() (err error) {
 	a.project, err = project.New(a.options)
+	if err == nil {
+		a.project.Upgrading = func(left int64) { a.status("upgrading the history: at most %d requests to go", left) }
+	}
 	return err
 }
 

@@ -1,14 +1,16 @@
 package filter
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
+
+	"github.com/hookeye/hookeye/internal/record"
 )
 
-// Condition is one test of a request: a Text, AppState, AppStatus, Since or IDRange.
+// Condition is one test of a request: a Text, AppState, AppStatus, Since, Until, FromBrowser or IDRange.
 type Condition interface{ isCondition() }
 
 // Text matches the whole of a field. In Pattern, * stands for anything, and the case of ASCII letters is ignored.
@@ -29,6 +31,8 @@ const (
 	Method
 	Path
 	DeliveryID
+	// Diagnosis is the code of the last attempt. No pattern matches a request that has none.
+	Diagnosis
 )
 
 // AppState matches by what became of the request at the app.
@@ -49,25 +53,16 @@ type AppStatus struct{ Low, High int }
 // IDRange matches the ids from Low to High inclusive.
 type IDRange struct{ Low, High int64 }
 
-// Since matches what arrived at or after its Start.
-type Since struct {
-	at  time.Time
-	ago time.Duration
-}
+// FromBrowser matches browser traffic if it is true, and all else if it is false.
+type FromBrowser bool
 
-// Start returns the earliest time that matches. For an age it moves with now.
-func (s Since) Start(now time.Time) time.Time {
-	if s.ago > 0 {
-		return now.Add(-s.ago)
-	}
-	return s.at
-}
-
-func (Text) isCondition()      {}
-func (AppState) isCondition()  {}
-func (AppStatus) isCondition() {}
-func (IDRange) isCondition()   {}
-func (Since) isCondition()     {}
+func (Text) isCondition()        {}
+func (AppState) isCondition()    {}
+func (AppStatus) isCondition()   {}
+func (IDRange) isCondition()     {}
+func (Since) isCondition()       {}
+func (Until) isCondition()       {}
+func (FromBrowser) isCondition() {}
 
 // field is a name before a colon. parse returns the conditions of which a value needs any one.
 type field struct {
@@ -83,7 +78,10 @@ var fields = []field{
 	{"method", textField(Method)},
 	{"path", pathField},
 	{"app", appField},
+	{"diagnosis", diagnosisField},
+	{"from", fromField},
 	{"since", sinceField},
+	{"until", untilField},
 	{"id", idField},
 	{"delivery", textField(DeliveryID)},
 }
@@ -126,21 +124,25 @@ func appField(value string) ([]Condition, error) {
 	return []Condition{AppStatus{low, high}}, nil
 }
 
-func sinceField(value string) ([]Condition, error) {
-	ago, err := time.ParseDuration(value)
-	if days, ok := strings.CutSuffix(value, "d"); ok {
-		ago, err = time.ParseDuration(days + "h")
-		ago *= 24
+func diagnosisField(value string) ([]Condition, error) {
+	var names []string
+	for _, code := range record.Codes() {
+		names = append(names, string(code))
 	}
-	if err == nil && ago > 0 {
-		return []Condition{Since{ago: ago}}, nil
+	if !slices.Contains(names, strings.ToLower(value)) && !strings.Contains(value, "*") {
+		return nil, fmt.Errorf("a diagnosis is * for any, or one of %s", strings.Join(names, ", "))
 	}
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
-		if at, err := time.ParseInLocation(layout, value, time.Local); err == nil {
-			return []Condition{Since{at: at}}, nil
-		}
+	return []Condition{Text{Diagnosis, value}}, nil
+}
+
+func fromField(value string) ([]Condition, error) {
+	switch strings.ToLower(value) {
+	case "browser":
+		return []Condition{FromBrowser(true)}, nil
+	case "sender":
+		return []Condition{FromBrowser(false)}, nil
 	}
-	return nil, fmt.Errorf("give an age such as 10m, 2h or 3d, or a date such as 2026-03-01")
+	return nil, errors.New("give browser or sender; for one sender, use provider:")
 }
 
 func idField(value string) ([]Condition, error) {

@@ -28,7 +28,7 @@ func TestTermsBecomeConditions(t *testing.T) {
 		"path:hooks,/a":   {AnyOf: []Condition{Text{Path, "*hooks*"}, Text{Path, "/a*"}}},
 		"app:4XX,down":    {AnyOf: []Condition{AppStatus{400, 499}, AppDown}},
 		"id:7,9-12":       {AnyOf: []Condition{IDRange{7, 7}, IDRange{9, 12}}},
-		"since:2d":        {AnyOf: []Condition{Since{ago: 48 * time.Hour}}},
+		"since:2d":        {AnyOf: []Condition{Since{instant{ago: 48 * time.Hour}}}},
 	} {
 		if f := parse(t, text); f.HasWords() || !reflect.DeepEqual(f.Terms, []Term{want}) {
 			t.Errorf("%s: %+v", text, f)
@@ -84,5 +84,19 @@ func TestWordsAreSoughtWithinALimit(t *testing.T) {
 	cancel()
 	if matching.MatchesWords(ctx, nil, nil, []byte("needle"), func() capture.Headers { return nil }) {
 		t.Error("it searched on after it was cancelled")
+	}
+}
+
+func TestDaysAreIncludedWhole(t *testing.T) {
+	day := func(d int) time.Time { return time.Date(2026, 3, d, 0, 0, 0, 0, time.Local) }
+	now := day(10).Add(9 * time.Hour)
+	for value, want := range map[string][2]time.Time{
+		"today": {day(10), day(11)}, "Yesterday": {day(9), day(10)}, "2026-03-02": {day(2), day(3)},
+	} {
+		terms := parse(t, "since:"+value+" until:"+value).Terms
+		start, end := terms[0].AnyOf[0].(Since).Start(now), terms[1].AnyOf[0].(Until).End(now)
+		if !start.Equal(want[0]) || !end.Equal(want[1]) {
+			t.Errorf("%s: from %v to %v", value, start, end)
+		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/htmltext"
 	"github.com/hookeye/hookeye/internal/payload"
 )
 
@@ -33,32 +34,59 @@ const (
 // HasWords reports whether the filter has free words, which need the whole request.
 func (f Filter) HasWords() bool { return len(f.words) > 0 }
 
-// MatchesWords looks for the words in the bytes as sent, and in what the screen
-// shows of them. Its result means nothing once ctx has ended. headers
-// returns headerLines parsed, and is called only for a body that must be decoded.
+// MatchesWords reports whether a request that has no answer yet has the filter's words. See Search.Request.
 func (f Filter) MatchesWords(ctx context.Context, url, headerLines, body []byte, headers func() capture.Headers) bool {
-	s := wordSearch{missing: slices.Clone(f.words)}
+	s := f.Search()
+	s.Request(ctx, url, headerLines, body, headers)
+	return s.Matches()
+}
+
+// Search looks for a filter's words in one request and the app's answers to it.
+type Search struct {
+	missing []word
+	// excluded is set once a negated word is found.
+	excluded bool
+}
+
+// Search starts the search of one request.
+func (f Filter) Search() *Search { return &Search{missing: slices.Clone(f.words)} }
+
+// Matches reports whether all the words, and none of the negated ones, were found.
+// It means nothing if a context ended during the search.
+func (s *Search) Matches() bool {
+	return !s.excluded && !slices.ContainsFunc(s.missing, func(w word) bool { return !w.negated })
+}
+
+// Request looks in the bytes as sent, and in what the screen shows of them. headers
+// returns headerLines parsed, and is called only for a body that must be decoded.
+func (s *Search) Request(ctx context.Context, url, headerLines, body []byte, headers func() capture.Headers) {
 	for _, text := range [][]byte{url, headerLines, body} {
 		s.scan(ctx, text)
 	}
 	if !s.done(ctx) && payload.MayHideText(body) {
 		s.scanDecoded(ctx, headers(), body)
 	}
-	return !s.excluded && !slices.ContainsFunc(s.missing, func(w word) bool { return !w.negated })
 }
 
-// wordSearch looks through one request, a text at a time.
-type wordSearch struct {
-	missing []word
-	// excluded is set once a negated word is found.
-	excluded bool
+// Answer is Request for an answer of the app. A web page is also read as text, where tags and entities split no words.
+func (s *Search) Answer(ctx context.Context, headerLines, body []byte, headers func() capture.Headers) {
+	if s.done(ctx) || len(headerLines)+len(body) == 0 {
+		return
+	}
+	s.Request(ctx, nil, headerLines, body, headers)
+	if s.done(ctx) || !bytes.Contains(bytes.ToLower(headerLines), []byte("html")) {
+		return
+	}
+	if page, _, err := capture.Decompress(headers(), body, maxDecodedSearch); err == nil {
+		s.scan(ctx, []byte(htmltext.Text(page)))
+	}
 }
 
-func (s *wordSearch) done(ctx context.Context) bool {
+func (s *Search) done(ctx context.Context) bool {
 	return s.excluded || len(s.missing) == 0 || ctx.Err() != nil
 }
 
-func (s *wordSearch) markFound(ctx context.Context, has func(text []byte) bool) {
+func (s *Search) markFound(ctx context.Context, has func(text []byte) bool) {
 	s.missing = slices.DeleteFunc(s.missing, func(w word) bool {
 		found := ctx.Err() == nil && has(w.text)
 		s.excluded = s.excluded || found && w.negated
@@ -66,7 +94,7 @@ func (s *wordSearch) markFound(ctx context.Context, has func(text []byte) bool) 
 	})
 }
 
-func (s *wordSearch) scan(ctx context.Context, text []byte) {
+func (s *Search) scan(ctx context.Context, text []byte) {
 	lookIn := func(text []byte) {
 		lower := bytes.ToLower(text)
 		s.markFound(ctx, func(w []byte) bool { return bytes.Contains(lower, w) })
@@ -79,7 +107,7 @@ func (s *wordSearch) scan(ctx context.Context, text []byte) {
 	}
 }
 
-func (s *wordSearch) scanDecoded(ctx context.Context, headers capture.Headers, body []byte) {
+func (s *Search) scanDecoded(ctx context.Context, headers capture.Headers, body []byte) {
 	plain, codings, err := capture.Decompress(headers, body, maxUnpackedSearch)
 	switch {
 	case errors.Is(err, capture.ErrTooLarge), ctx.Err() != nil:

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -73,7 +74,27 @@ func (s *Snapshot) maskRecord(r *record.Record) (masked *record.Record, hasCrede
 	masked.Event, masked.DeliveryID = s.secrets.String(r.Event), s.secrets.String(r.DeliveryID)
 	masked.Attempts = slices.Clone(masked.Attempts)
 	for i := range masked.Attempts {
-		masked.Attempts[i].URL = s.maskURL(r.Provider, masked.Attempts[i].URL)
+		a := &masked.Attempts[i]
+		a.URL = s.maskURL(r.Provider, a.URL)
+		if a.Edited != nil {
+			a.Edited, _ = s.Catalog.Get(r.Provider).Mask(a.Edited, s.keys)
+		}
 	}
 	return masked, hasCredentials
+}
+
+// maskedOnlyByDecoding returns a body's decoded and masked text if only decoding shows
+// a secret in it, as in base64 within base64. Otherwise it returns nil.
+func (s *Snapshot) maskedOnlyByDecoding(headers capture.Headers, body []byte) []byte {
+	if len(s.Secrets) == 0 {
+		return nil
+	}
+	var plain, masked bytes.Buffer
+	asIs := func(text string) string { return text }
+	_ = payload.Decode(headers, body).Print(&plain, asIs) // a buffer takes every write
+	_ = payload.DecodeMasked(headers, body, s.secrets).Print(&masked, asIs)
+	if bytes.Equal(plain.Bytes(), masked.Bytes()) {
+		return nil
+	}
+	return masked.Bytes()
 }

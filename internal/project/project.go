@@ -16,6 +16,7 @@ import (
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/mask"
+	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -27,6 +28,8 @@ const lockWait = 3 * time.Second
 type Project struct {
 	// History is nil until OpenHistory has been called.
 	History *store.Store
+	// Upgrading, if set, is called every few seconds while OpenHistory upgrades a large history.
+	Upgrading func(left int64)
 
 	fetcher deliver.Fetcher
 	current atomic.Pointer[Snapshot]
@@ -57,7 +60,12 @@ func New(options config.Options) (*Project, error) {
 // OpenHistory opens the project's history, or creates it.
 func (in *Project) OpenHistory() (err error) {
 	c := in.Config()
-	in.History, err = store.Open(c.Places.History, store.Options{MaxSize: c.MaxHistory, LockWait: lockWait})
+	in.History, err = store.Open(c.Places.History, store.Options{
+		MaxSize: c.MaxHistory, LockWait: lockWait, Diagnose: func(r *record.Record) { in.Snapshot().completeDiagnoses(r) },
+	})
+	if err == nil {
+		in.diagnoseOld()
+	}
 	return err
 }
 

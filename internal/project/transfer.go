@@ -62,7 +62,7 @@ func (in *Project) prepareExport(s *Snapshot, r *record.Record, how Export) (has
 	}
 	*r = *s.maskAnswers(r)
 	_, hasCredentials = p.Mask(&r.Request, s.keys)
-	return hasCredentials
+	return hasCredentials || s.maskedOnlyByDecoding(r.Headers, r.Body) != nil
 }
 
 func (s *Snapshot) redact(p *providers.Provider, r *record.Record) {
@@ -85,14 +85,27 @@ func (s *Snapshot) redact(p *providers.Provider, r *record.Record) {
 		clean(&a.URL, &a.Response)
 		cleanText(&a.Problem)
 		cleanText(&a.Error)
+		cleanText(&a.Diagnosis.Evidence)
+		cleanText(&a.Diagnosis.Fix)
+		if a.Edited != nil {
+			a.Edited = s.redactRequest(p, a.Edited)
+		}
 	}
 	cleanText(&r.Verdict.Detail)
 	cleanText(&r.Event)
 	cleanText(&r.DeliveryID)
-	r.Request = *p.Redact(&r.Request, &r.Request, s.keys)
-	if r.Headers.Has("Content-Length") {
-		r.Headers = r.Headers.With("Content-Length", strconv.Itoa(len(r.Body)))
+	r.Request = *s.redactRequest(p, &r.Request)
+}
+
+func (s *Snapshot) redactRequest(p *providers.Provider, r *capture.Request) *capture.Request {
+	redacted := p.Redact(r, r, s.keys)
+	if text := s.maskedOnlyByDecoding(redacted.Headers, redacted.Body); text != nil {
+		redacted.Headers, redacted.Body = redacted.Headers.Without("Content-Encoding"), text
 	}
+	if redacted.Headers.Has("Content-Length") {
+		redacted.Headers = redacted.Headers.With("Content-Length", strconv.Itoa(len(redacted.Body)))
+	}
+	return redacted
 }
 
 // An import searches for causes only this long. Later ones are found when they are looked at.
@@ -107,6 +120,7 @@ func (in *Project) Import(ctx context.Context, records []*record.Record) error {
 	for i, r := range records {
 		r.ReceivedAt = arrivalOf(r)
 		entries[i] = s.classify(r, withCause(search))
+		s.completeDiagnoses(r)
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()

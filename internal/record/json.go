@@ -32,6 +32,7 @@ type recordJSON struct {
 	Verdict    providers.Verdict `json:"verdict"`
 	Answer     answerJSON        `json:"answer"`
 	Attempts   []attemptJSON     `json:"attempts"`
+	Browser    bool              `json:"browser,omitempty"`
 }
 
 // messageJSON carries bytes that are not UTF-8 in base64, since JSON cannot.
@@ -55,14 +56,22 @@ type attemptJSON struct {
 	URL    string `json:"url"`
 	Status int    `json:"status"`
 	messageJSON
-	DurationMS int64     `json:"duration_ms"`
-	Error      string    `json:"error"`
-	Accepted   bool      `json:"accepted"`
-	Problem    string    `json:"problem"`
-	Note       string    `json:"note,omitempty"`
-	Failure    Failure   `json:"failure,omitempty"`
-	Change     Change    `json:"change,omitempty"`
-	Diagnosis  Diagnosis `json:"diagnosis,omitzero"`
+	DurationMS int64       `json:"duration_ms"`
+	Error      string      `json:"error"`
+	Accepted   bool        `json:"accepted"`
+	Problem    string      `json:"problem"`
+	Note       string      `json:"note,omitempty"`
+	Failure    Failure     `json:"failure,omitempty"`
+	Change     Change      `json:"change,omitempty"`
+	Diagnosis  Diagnosis   `json:"diagnosis,omitzero"`
+	Edited     *editedJSON `json:"edited,omitempty"`
+}
+
+type editedJSON struct {
+	Method    string `json:"method"`
+	URL       string `json:"url"`
+	URLBase64 []byte `json:"url_base64,omitempty"`
+	messageJSON
 }
 
 // JSON returns the record as one line, safe for a terminal.
@@ -72,10 +81,7 @@ func (r *Record) JSON() ([]byte, error) {
 		messageJSON: encodeMessage(r.Headers, r.Body),
 		Provider:    r.Provider, Event: r.Event, DeliveryID: r.DeliveryID, Verdict: r.Verdict,
 		Answer:   answerJSON{r.Answer.By, r.Answer.Status, encodeMessage(r.Answer.Headers, r.Answer.Body)},
-		Attempts: make([]attemptJSON, len(r.Attempts)),
-	}
-	if !utf8.ValidString(r.URL) {
-		out.URLBase64 = []byte(r.URL)
+		Attempts: make([]attemptJSON, len(r.Attempts)), Browser: r.Browser, URLBase64: unlessUTF8(r.URL),
 	}
 	for i, a := range r.Attempts {
 		out.Attempts[i] = attemptJSON{
@@ -84,8 +90,27 @@ func (r *Record) JSON() ([]byte, error) {
 			Diagnosis: a.Diagnosis,
 		}
 		out.Attempts[i].Failure, out.Attempts[i].Change = a.StatedTypes()
+		if e := a.Edited; e != nil {
+			out.Attempts[i].Edited = &editedJSON{e.Method, e.URL, unlessUTF8(e.URL), encodeMessage(e.Headers, e.Body)}
+		}
 	}
 	return safe.JSON(out)
+}
+
+// unlessUTF8 returns the bytes of a text that JSON cannot hold, and nil for any other.
+func unlessUTF8(text string) []byte {
+	if utf8.ValidString(text) {
+		return nil
+	}
+	return []byte(text)
+}
+
+// exactText prefers the exact bytes, but only while nobody has edited the readable form.
+func exactText(readable string, exact []byte) string {
+	if string(bytes.Runes(exact)) == readable {
+		return string(exact)
+	}
+	return readable
 }
 
 // Parse reads one JSON record. Only the method and URL are required, and
@@ -96,12 +121,9 @@ func Parse(data []byte) (*Record, error) {
 		return nil, describeJSONError(err)
 	}
 	r := &Record{
-		ID: in.ID, Request: capture.Request{Method: in.Method, URL: in.URL, Mount: in.Mount},
-		Provider: in.Provider, Event: in.Event, DeliveryID: in.DeliveryID, Verdict: in.Verdict,
+		ID: in.ID, Request: capture.Request{Method: in.Method, URL: exactText(in.URL, in.URLBase64), Mount: in.Mount},
+		Provider: in.Provider, Event: in.Event, DeliveryID: in.DeliveryID, Verdict: in.Verdict, Browser: in.Browser,
 		Answer: Answer{By: in.Answer.By, Response: capture.Response{Status: in.Answer.Status}},
-	}
-	if string(bytes.Runes(in.URLBase64)) == in.URL {
-		r.URL = string(in.URLBase64)
 	}
 	if r.Method == "" || r.URL == "" {
 		return nil, errors.New(`a record needs "method" and "url"`)
@@ -138,6 +160,14 @@ func (in attemptJSON) attempt() (a Attempt, err error) {
 		return a, err
 	}
 	a.Headers, a.Body, err = in.decode()
+	if err != nil || in.Edited == nil {
+		return a, err
+	}
+	a.Edited = &capture.Request{Method: in.Edited.Method, URL: exactText(in.Edited.URL, in.Edited.URLBase64), ReceivedAt: a.At}
+	if a.Edited.Method == "" || a.Edited.URL == "" {
+		return a, errors.New(`"edited" needs "method" and "url"`)
+	}
+	a.Edited.Headers, a.Edited.Body, err = in.Edited.decode()
 	return a, err
 }
 
@@ -165,11 +195,7 @@ func (in messageJSON) decode() (headers capture.Headers, body []byte, err error)
 		if len(pair) != 2 {
 			return nil, nil, fmt.Errorf(`header %d is not a ["name", "value"] pair`, i+1)
 		}
-		header := capture.Header{Name: pair[0], Value: pair[1]}
-		// The exact bytes count only while nobody has edited the readable form.
-		if exact := in.HeadersBase64[i]; string(bytes.Runes(exact)) == header.Value {
-			header.Value = string(exact)
-		}
+		header := capture.Header{Name: pair[0], Value: exactText(pair[1], in.HeadersBase64[i])}
 		if err := header.Validate(); err != nil {
 			return nil, nil, err
 		}

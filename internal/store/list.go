@@ -128,33 +128,57 @@ func (s *Store) IDs(ctx context.Context, q Query) ([]int64, error) {
 	return ids, nil
 }
 
+// requests is the table that lists read. A read-only history of format 1 gets the later columns, empty.
+func (s *Store) requests() string {
+	return s.since(2, "requests", "(SELECT *, '' AS diagnosis, 0 AS app_duration_us, 0 AS browser FROM requests)")
+}
+
 func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) ([]int64, error) {
 	where, args := termsSQL(q.Filter.Terms, time.Now())
-	columns, order := `id FROM requests`, `id`
-	if q.Filter.HasWords() {
-		columns = `id, url, headers, body FROM requests CROSS JOIN contents USING (id)`
-	}
+	matching, args := `SELECT id FROM `+s.requests()+` WHERE id BETWEEN ? AND ?`+where, append([]any{from, to}, args...)
+	order := ` ORDER BY 1`
 	if q.NewestFirst {
-		order = `id DESC`
+		order += ` DESC`
 	}
-	query := `SELECT ` + columns + ` WHERE id BETWEEN ? AND ?` + where + ` ORDER BY ` + order
-	err := s.each(ctx, query, append([]any{from, to}, args...), func(rows *sql.Rows) (bool, error) {
+	if q.Filter.HasWords() {
+		return s.scanWords(ctx, q, matching, order, args, ids)
+	}
+	err := s.each(ctx, matching+order, args, func(rows *sql.Rows) (bool, error) {
 		var id int64
-		if !q.Filter.HasWords() {
-			err := rows.Scan(&id)
-			ids = append(ids, id)
-			return len(ids) < q.Limit, err
-		}
-		var url, headers, body sql.RawBytes
-		if err := rows.Scan(&id, &url, &headers, &body); err != nil {
-			return false, err
-		}
-		parsed := func() capture.Headers { return parseHeaders(string(headers)) }
-		if q.Filter.MatchesWords(ctx, url, headers, body, parsed) {
-			ids = append(ids, id)
-		}
-		return len(ids) < q.Limit, ctx.Err()
+		err := rows.Scan(&id)
+		ids = append(ids, id)
+		return len(ids) < q.Limit, err
 	})
+	return ids, err
+}
+
+// scanWords reads a row for each attempt of the matching requests, or one for a request that has none.
+func (s *Store) scanWords(ctx context.Context, q Query, matching, order string, args []any, ids []int64) ([]int64, error) {
+	var current int64
+	var search *filter.Search
+	conclude := func() {
+		if search != nil && search.Matches() && len(ids) < q.Limit {
+			ids = append(ids, current)
+		}
+	}
+	err := s.each(ctx, `
+		SELECT r.id, c.url, c.headers, c.body, a.headers, a.body
+		FROM (`+matching+`) AS r CROSS JOIN contents AS c USING (id) LEFT JOIN attempts AS a ON a.request_id = r.id`+order, args,
+		func(rows *sql.Rows) (bool, error) {
+			var id int64
+			var url, headers, body, answerHeaders, answerBody sql.RawBytes
+			if err := rows.Scan(&id, &url, &headers, &body, &answerHeaders, &answerBody); err != nil {
+				return false, err
+			}
+			if id != current {
+				conclude()
+				current, search = id, q.Filter.Search()
+				search.Request(ctx, url, headers, body, func() capture.Headers { return parseHeaders(string(headers)) })
+			}
+			search.Answer(ctx, answerHeaders, answerBody, func() capture.Headers { return parseHeaders(string(answerHeaders)) })
+			return len(ids) < q.Limit, ctx.Err()
+		})
+	conclude()
 	return ids, err
 }
 
@@ -166,16 +190,18 @@ func (s *Store) Summaries(ctx context.Context, ids []int64) ([]Summary, error) {
 	var indexedID int64
 	err := s.each(ctx, `
 		SELECT r.id, received_at, method, r.path, provider, event, status, cause, answer_status, app_status, app_accepted, missed,
+			diagnosis, app_duration_us, browser,
 			(SELECT count(*) FROM (SELECT 1 FROM retries WHERE `+inAnyEra+` AND retry_key = r.retry_key AND id <= r.id LIMIT ?)),
 			retry_key, (SELECT indexed_id FROM totals)
-		FROM json_each(?) AS wanted CROSS JOIN requests AS r ON r.id = wanted.value ORDER BY wanted.key`,
+		FROM json_each(?) AS wanted CROSS JOIN `+s.requests()+` AS r ON r.id = wanted.value ORDER BY wanted.key`,
 		[]any{MaxArrivals, jsonArray(ids)},
 		func(rows *sql.Rows) (bool, error) {
 			var row Summary
-			var at, key int64
+			var at, micros, key int64
 			err := rows.Scan(&row.ID, &at, &row.Method, &row.Path, &row.Provider, &row.Event, &row.Status, &row.Cause,
-				&row.AnswerStatus, &row.AppStatus, &row.AppAccepted, &row.Missed, &row.Arrival, &key, &indexedID)
-			row.ReceivedAt = time.UnixMilli(at).UTC()
+				&row.AnswerStatus, &row.AppStatus, &row.AppAccepted, &row.Missed,
+				&row.Diagnosis, &micros, &row.Browser, &row.Arrival, &key, &indexedID)
+			row.ReceivedAt, row.Duration = time.UnixMilli(at).UTC(), time.Duration(micros)*time.Microsecond
 			summaries, keys = append(summaries, row), append(keys, key)
 			return true, err
 		})

@@ -23,17 +23,18 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 	var receivedAt int64
 	var answerSource int // the attempt that holds the answer's body, or -1
 	var headers, answerHeaders string
+	var undiagnosed bool
 	err := s.readers.QueryRowContext(ctx, `
 		SELECT received_at, method, url, mount, contents.headers, contents.body, provider, event, delivery_id,
 			status, cause, detail, fix, secret_source, judged_with, missed, answer_status,
 			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body,
-			coalesce(`+s.since(2, "body_attempt", "NULL")+`, iif(typeof(answers.body) = 'integer', answers.body, -1))
+			`+s.since(2, "coalesce(body_attempt, -1), browser, requests.id <= (SELECT undiagnosed_id FROM totals)", "-1, 0, 1")+`
 		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id
 			LEFT JOIN answers ON answers.id = requests.id
 		WHERE requests.id = ?`, id).Scan(
 		&receivedAt, &r.Method, &r.URL, &r.Mount, &headers, (*unshared)(&r.Body), &r.Provider, &r.Event, &r.DeliveryID,
 		&r.Verdict.Status, &r.Verdict.Cause, &r.Verdict.Detail, &r.Verdict.Fix, &r.Verdict.SecretSource, &e.JudgedWith, &e.Due,
-		&r.Answer.Status, &r.Answer.By, &answerHeaders, (*unshared)(&r.Answer.Body), &answerSource)
+		&r.Answer.Status, &r.Answer.By, &answerHeaders, (*unshared)(&r.Answer.Body), &answerSource, &r.Browser, &undiagnosed)
 	if errors.Is(err, sql.ErrNoRows) {
 		return Entry{}, hint.Add(fmt.Errorf("request %d %w", id, ErrNotFound), "hookeye list shows the ids")
 	}
@@ -42,7 +43,10 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 	}
 	r.ReceivedAt = time.UnixMilli(receivedAt).UTC()
 	r.Headers, r.Answer.Headers = parseHeaders(headers), parseHeaders(answerHeaders)
-	r.Attempts, err = s.attempts(ctx, id)
+	r.Attempts, err = s.attempts(ctx, id, r.Mount)
+	if undiagnosed && s.diagnose != nil {
+		s.diagnose(r)
+	}
 	if answerSource >= 0 && answerSource < len(r.Attempts) {
 		r.Answer.Body = r.Attempts[answerSource].Body
 	}
@@ -59,20 +63,27 @@ func (u *unshared) Scan(value any) error {
 	return nil
 }
 
-func (s *Store) attempts(ctx context.Context, id int64) (attempts []record.Attempt, err error) {
+func (s *Store) attempts(ctx context.Context, id int64, mount string) (attempts []record.Attempt, err error) {
+	const added = "failure, change, diagnosis, evidence, fix, edited_method, edited_url, edited_headers, edited_body"
 	err = s.each(ctx, `
 		SELECT kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body,
-			`+s.since(2, "failure, change", "'', ''")+`
+			`+s.since(2, added, "'', '', '', '', '', '', '', '', ''")+`
 		FROM attempts WHERE request_id = ? ORDER BY id`, []any{id},
 		func(rows *sql.Rows) (bool, error) {
 			var a record.Attempt
 			var sentAt, micros int64
-			var headers string
+			var headers, editedHeaders string
+			edited := capture.Request{Mount: mount}
 			err := rows.Scan(&a.Kind, &sentAt, &a.URL, &a.Status, &micros, &a.Error, &a.Accepted, &a.Problem, &a.Note,
-				&headers, (*unshared)(&a.Body), &a.Failure, &a.Change)
+				&headers, (*unshared)(&a.Body), &a.Failure, &a.Change, &a.Diagnosis.Code, &a.Diagnosis.Evidence, &a.Diagnosis.Fix,
+				&edited.Method, &edited.URL, &editedHeaders, (*unshared)(&edited.Body))
 			a.UpgradeFormat1()
 			a.At, a.Duration = time.UnixMilli(sentAt).UTC(), time.Duration(micros)*time.Microsecond
 			a.Headers = parseHeaders(headers)
+			if edited.Method != "" {
+				edited.Headers, edited.ReceivedAt = parseHeaders(editedHeaders), a.At
+				a.Edited = &edited
+			}
 			attempts = append(attempts, a)
 			return true, err
 		})
@@ -124,8 +135,9 @@ type Totals struct {
 // Totals returns the counts without counting.
 func (s *Store) Totals(ctx context.Context) (t Totals, err error) {
 	err = s.readers.QueryRowContext(ctx, `
-		SELECT captured, failed, missed, (SELECT coalesce(max(id), 0) FROM requests) FROM totals`).
-		Scan(&t.Captured, &t.Failed, &t.Missed, &t.LastID)
+		SELECT captured, failed, missed, `+s.since(2, "refused", "(SELECT count(*) FROM requests WHERE "+refusedSQL+")")+`,
+			(SELECT coalesce(max(id), 0) FROM requests)
+		FROM totals`).Scan(&t.Captured, &t.Failed, &t.Missed, &t.Refused, &t.LastID)
 	return t, s.describe(cancelled(ctx, err))
 }
 

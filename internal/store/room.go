@@ -62,8 +62,16 @@ func answersSize(answer record.Answer, attempts []record.Attempt) int {
 	}
 	for _, a := range attempts {
 		size += rowOverhead + len(a.URL) + len(a.Error) + len(a.Problem) + len(a.Note) + headersSize(a.Headers) + len(a.Body)
+		size += len(a.Diagnosis.Evidence) + len(a.Diagnosis.Fix) + editedSize(a.Edited)
 	}
 	return size
+}
+
+func editedSize(r *capture.Request) int {
+	if r == nil {
+		return 0
+	}
+	return len(r.Method) + len(r.URL) + headersSize(r.Headers) + len(r.Body)
 }
 
 func headersSize(headers capture.Headers) (size int) {
@@ -94,6 +102,10 @@ func withoutAppBodies(answer record.Answer, attempts []record.Attempt) (record.A
 		if len(dropped) > 0 {
 			note := "the history is full, so this answer is stored without its " + strings.Join(dropped, " and ")
 			a.AddNote(note)
+		}
+		if editedSize(a.Edited) > shortText {
+			a.Edited = nil
+			a.AddNote("the history is full, so the edit is not stored")
 		}
 		a.URL, a.Error, a.Problem = shorten(a.URL), shorten(a.Error), shorten(a.Problem)
 	}

@@ -19,6 +19,7 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/record"
 )
 
 // DefaultMaxSize is how large a history may grow unless the user says otherwise.
@@ -29,13 +30,16 @@ type Options struct {
 	MaxSize int64
 	// LockWait is how long a write waits for another process to finish its own.
 	LockWait time.Duration
+	// Diagnose sets the diagnoses that a record's attempts lack. It is called for records of format 1.
+	Diagnose func(*record.Record)
 }
 
 // Store is an open history. It is safe for concurrent use.
 type Store struct {
-	path    string
-	maxSize int64
-	readers *sql.DB
+	path     string
+	maxSize  int64
+	readers  *sql.DB
+	diagnose func(*record.Record)
 
 	writeMu sync.Mutex
 	writers *sql.DB // holds the one connection that writes
@@ -66,7 +70,7 @@ func Open(path string, options Options) (*Store, error) {
 		return nil, hint.Add(fmt.Errorf("cannot open the history: %w", err), "choose a writable file with --db")
 	}
 	s := &Store{
-		path: path, maxSize: options.MaxSize,
+		path: path, maxSize: options.MaxSize, diagnose: options.Diagnose,
 		arrivals: make(chan *arrival, 1024), closing: make(chan struct{}), drained: make(chan struct{}),
 	}
 	// A longer log means fewer syncs, but must stay small beside the history's own limit.

@@ -58,7 +58,9 @@ func TestARecordComesBackWhole(t *testing.T) {
 	e.Verdict = providers.Verdict{Status: providers.Fail, Cause: providers.Mismatch, Detail: "d", Fix: "f", SecretSource: "s"}
 	e.Answer = record.Answer{By: record.ByApp, Response: capture.Response{Status: 201, Headers: e.Headers, Body: []byte("hi")}}
 	e.Attempts = []record.Attempt{{Kind: record.Resend, At: e.ReceivedAt, URL: "u", Response: e.Answer.Response, Duration: time.Second, Problem: "p", Note: "n",
-		Failure: record.BrokeOff, Change: record.Renewed}}
+		Failure: record.BrokeOff, Change: record.Renewed,
+		Diagnosis: record.Diagnosis{Code: record.CodeCSRF, Evidence: "e", Fix: "f"}, Edited: &e.Request}}
+	e.Browser = true
 	first := open(t, path, Options{})
 	if err := errors.Join(first.Add(e), first.Close()); err != nil {
 		t.Fatal(err)
@@ -122,9 +124,9 @@ func TestTotalsFollowEveryChange(t *testing.T) {
 		}
 	}
 	expect(s.Conclude(2, nil, record.Attempt{Error: "down"}), Totals{Captured: 2, Failed: 1, Missed: 1, LastID: 2})
-	expect(s.Conclude(2, nil, record.Attempt{Response: capture.Response{Status: 500}}), Totals{Captured: 2, Failed: 1, Missed: 0, LastID: 2})
+	expect(s.Conclude(2, nil, record.Attempt{Response: capture.Response{Status: 500}}), Totals{Captured: 2, Failed: 1, Refused: 1, LastID: 2})
 	failed.Verdict.Status, due.Verdict.Status = providers.Pass, providers.Fail // a pass stays a pass
-	expect(s.Reclassify(Reclassified(failed), Reclassified(due)), Totals{Captured: 2, Failed: 0, Missed: 0, LastID: 2})
+	expect(s.Reclassify(Reclassified(failed), Reclassified(due)), Totals{Captured: 2, Refused: 1, LastID: 2})
 	expect(s.Delete([]int64{2}), Totals{Captured: 1, Failed: 0, Missed: 0, LastID: 1})
 	expect(s.Add(entry("a", "", providers.Fail, "/", "")), Totals{Captured: 2, Failed: 1, Missed: 0, LastID: 3})
 }
@@ -218,7 +220,14 @@ func filled(t testing.TB) *Store {
 		entry("gitlab", "Push Hook", providers.Unsigned, "/other", `text=it's+"quoted"+here&x=%C3%85`),
 	}
 	entries[0].ReceivedAt = time.Now().Add(-time.Hour)
-	entries[1].Attempts = []record.Attempt{{Response: capture.Response{Status: 404}}}
+	entries[1].Attempts = []record.Attempt{{Response: capture.Response{Status: 500, Body: []byte("first try")}}, {
+		Diagnosis: record.Diagnosis{Code: record.CodeNotFound},
+		Response: capture.Response{
+			Status: 404, Headers: capture.Headers{{Name: "Content-Type", Value: "text/html"}},
+			Body: []byte("<p>No <b>route</b> for &#x27;hook&#x27;"),
+		},
+	}}
+	entries[0].Browser = true
 	entries[2].Method, entries[2].Headers, entries[2].Due = "PUT", capture.Headers{{Name: "X-Trace", Value: "Needle"}}, true
 	entries[2].Attempts = []record.Attempt{{Error: "refused"}}
 	add(t, s, entries...)
@@ -232,6 +241,9 @@ func TestFilters(t *testing.T) {
 		"event:invoice.*": {1}, "event:invoice": {1}, "event:invoice_paid": {2}, `event:"push hook"`: {3},
 		"method:put": {3}, "path:/hooks": {1, 2}, "app:4xx": {2}, "-app:404": {1, 3}, "app:down": {3}, "app:missed": {3},
 		"since:10m": {2, 3}, "-since:10m": {1}, "since:2d": {1, 2, 3}, "id:2-3": {2, 3},
+		"until:10m": {1}, "since:yesterday until:today": {1, 2, 3}, "until:2020-01-01": nil, "from:browser": {1}, "from:sender": {2, 3},
+		"diagnosis:not-found": {2}, "diagnosis:*": {2}, "-diagnosis:*": {1, 3}, "diagnosis:csrf": nil,
+		`"no route for 'hook'"`: {2}, "first route 500": {2}, "-route": {1, 3}, "text/html": {2},
 		"zoë": {1, 2}, "50%": {1}, "%": {1, 3}, "a_b": {2}, "5_0": nil, "needle": {3}, "-needle off": {1, 2}, "å": {3},
 		`"off"`: nil, `"note"`: {1, 2}, `"https:"`: {1, 2, 3}, "it's": {3}, `"quoted"+here`: {3}, `"500 off"`: {2},
 		`"name":"ZOË"`: {1, 2}, `' OR 1=1 --`: nil, "https://pub.example/other": {3},

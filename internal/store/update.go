@@ -2,11 +2,13 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"database/sql"
 	"errors"
 	"slices"
 	"strings"
 
+	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -85,17 +87,23 @@ func (w *writer) putAnswer(id int64, a record.Answer, source int) error {
 
 func (w *writer) putAttempt(id int64, a record.Attempt) error {
 	failure, change := a.StatedTypes()
+	edited := cmp.Or(a.Edited, &capture.Request{})
 	err := w.exec(`
 		INSERT INTO attempts (
-			request_id, kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body, failure, change
-		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+			request_id, kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body, failure, change,
+			diagnosis, evidence, fix, edited_method, edited_url, edited_headers, edited_body
+		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		id, string(a.Kind), a.At.UnixMilli(), a.URL, a.Status, a.Duration.Microseconds(),
-		a.Error, a.Accepted, a.Problem, a.Note, headerBytes(a.Headers), blob(a.Body), string(failure), string(change))
+		a.Error, a.Accepted, a.Problem, a.Note, headerBytes(a.Headers), blob(a.Body), string(failure), string(change),
+		string(a.Diagnosis.Code), a.Diagnosis.Evidence, a.Diagnosis.Fix,
+		edited.Method, edited.URL, headerBytes(edited.Headers), blob(edited.Body))
 	if err != nil {
 		return err
 	}
-	return w.exec(`UPDATE requests SET app_status = ?, app_accepted = ?, missed = missed AND ? WHERE id = ?`,
-		appStatus(a), a.Accepted, a.Status == 0 || a.LeavesMissed, id)
+	return w.exec(`
+		UPDATE requests SET app_status = ?, app_accepted = ?, diagnosis = ?, app_duration_us = ?, missed = missed AND ?
+		WHERE id = ?`,
+		appStatus(a), a.Accepted, string(a.Diagnosis.Code), a.Duration.Microseconds(), a.Status == 0 || a.LeavesMissed, id)
 }
 
 func appStatus(a record.Attempt) int {

@@ -11,11 +11,14 @@ import (
 var textColumns = map[filter.TextField]string{
 	filter.Provider: "provider", filter.Verdict: "status", filter.Cause: "cause", filter.Event: "event",
 	filter.Method: "method", filter.Path: "path", filter.DeliveryID: "delivery_id",
+	filter.Diagnosis: "diagnosis",
 }
 
+const refusedSQL = "app_status > 0 AND NOT app_accepted"
+
 var appStates = map[filter.AppState]string{
-	filter.AppDown: "app_status < 0", filter.AppMissed: "missed", filter.AppNone: "app_status = 0",
-	filter.AppAccepted: "app_accepted", filter.AppRefused: "app_status > 0 AND NOT app_accepted",
+	filter.AppDown: "app_status < 0 AND NOT browser", filter.AppMissed: "missed", filter.AppNone: "app_status = 0",
+	filter.AppAccepted: "app_accepted", filter.AppRefused: refusedSQL + " AND NOT browser",
 }
 
 // likePattern makes * the only wildcard. LIKE ignores the case of ASCII letters.
@@ -41,6 +44,10 @@ func termsSQL(terms []filter.Term, now time.Time) (sql string, args []any) {
 func conditionSQL(c filter.Condition, now time.Time) (sql string, args []any) {
 	switch c := c.(type) {
 	case filter.Text:
+		if c.Field == filter.Diagnosis {
+			// So that diagnosis:* finds only requests that have one.
+			return `(diagnosis != '' AND diagnosis LIKE ? ESCAPE '\')`, []any{likePattern.Replace(c.Pattern)}
+		}
 		return textColumns[c.Field] + ` LIKE ? ESCAPE '\'`, []any{likePattern.Replace(c.Pattern)}
 	case filter.AppState:
 		return appStates[c], nil
@@ -48,6 +55,10 @@ func conditionSQL(c filter.Condition, now time.Time) (sql string, args []any) {
 		return "app_status BETWEEN ? AND ?", []any{c.Low, c.High}
 	case filter.Since:
 		return "received_at >= ?", []any{c.Start(now).UnixMilli()}
+	case filter.Until:
+		return "received_at < ?", []any{c.End(now).UnixMilli()}
+	case filter.FromBrowser:
+		return "browser = ?", []any{bool(c)}
 	case filter.IDRange:
 		return "id BETWEEN ? AND ?", []any{c.Low, c.High}
 	}

@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -268,9 +269,12 @@ func TestFormat1OpensWhole(t *testing.T) {
 		return string(data)
 	}
 	path := p.write("old.db", read("history.db"))
-	if got := p.expect(0, "", "export", "--format", "jsonl", "--db", path).out; got != read("records.jsonl") {
+	got := p.expect(0, "", "export", "--format", "jsonl", "--db", path).out
+	diagnosis := regexp.MustCompile(`,"diagnosis":\{"code":"[a-z-]+","evidence":"(\\.|[^"\\])*","fix":"(\\.|[^"\\])*"\}`)
+	if diagnosis.ReplaceAllString(got, "") != read("records.jsonl") || !strings.Contains(got, `"diagnosis":{"code":"down"`) {
 		t.Errorf("got\n%s", got)
 	}
+	p.expect(0, "coolpay", "list", "diagnosis:down", "--db", path)
 	p.expect(0, "×3", "list", "--db", path)
 	p.listen("--db", path, "--config", p.write("old.toml", read("hookeye.toml"))).deliver(delivery{target: "/shipping"}, 201, `{"cost":3}`)
 }
