@@ -3,7 +3,9 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -66,7 +68,27 @@ func (a *app) resendCommand() *cobra.Command {
 	a.addSendFlags(cmd, &flags)
 	chosen.addFilterFlag(cmd)
 	cmd.Flags().BoolVar(&how.Exact, "exact", false, "never renew or make a signature")
+	cmd.Flags().VarPF(keptEdit{&how.KeptEdit}, "edited", "",
+		"send the latest edit again, or with --edited=`N` that of the N-th attempt").NoOptDefVal = "last"
 	return cmd
+}
+
+// keptEdit is the value of --edited.
+type keptEdit struct{ attempt *int }
+
+func (keptEdit) String() string { return "" }
+func (keptEdit) Type() string   { return "string" }
+
+func (k keptEdit) Set(text string) error {
+	number, _ := strconv.Atoi(text)
+	switch {
+	case text == "last":
+		number = project.LatestEdit
+	case number < 1:
+		return errors.New("give the number of an attempt, from 1, or last")
+	}
+	*k.attempt = number
+	return nil
 }
 
 func (a *app) resend(ctx context.Context, ids []int64, how project.Resend, asJSON bool) error {
@@ -74,6 +96,7 @@ func (a *app) resend(ctx context.Context, ids []int64, how project.Resend, asJSO
 		a.status("nothing matches")
 	}
 	var outcome error
+	var unanswered []int64
 	done := 0
 	err := a.project.ResendAll(ctx, ids, how, func(r *record.Record) error {
 		what := fmt.Sprintf("resent #%d", r.ID)
@@ -81,11 +104,21 @@ func (a *app) resend(ctx context.Context, ids []int64, how project.Resend, asJSO
 		if len(ids) > 1 {
 			what = fmt.Sprintf("%d/%d %s", done, len(ids), what)
 		}
-		if !r.LastAttempt().Accepted {
+		err := a.printAttempt(what, r, asJSON)
+		switch attempt := r.LastAttempt(); {
+		case attempt.Failed() && len(ids) == 1:
+			outcome = &project.NoAnswerError{ID: r.ID, Attempt: attempt}
+		case attempt.Failed() && !attempt.Failure.NeverReachedApp():
+			a.status("%s: %s", what, attempt.Error)
+			unanswered = append(unanswered, r.ID)
+		case !attempt.Accepted:
 			outcome = errNo
 		}
-		return a.printAttempt(what, r, asJSON)
+		return err
 	})
+	if len(unanswered) > 0 {
+		outcome = fmt.Errorf("the app took %s and gave no answer", nameIDs(unanswered))
+	}
 	return cmp.Or(err, outcome)
 }
 

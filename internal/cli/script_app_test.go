@@ -22,6 +22,12 @@ import (
 var apps = map[string]func(r *http.Request, body []byte) int{
 	"lax":    func(*http.Request, []byte) int { return http.StatusOK },
 	"stripe": verifyStripe,
+	"fragile": func(_ *http.Request, body []byte) int {
+		if strings.Contains(string(body), "evt_1") {
+			panic(http.ErrAbortHandler)
+		}
+		return http.StatusOK
+	},
 	"tls": func(r *http.Request, _ []byte) int {
 		if r.Host != "shop.test" {
 			return http.StatusMisdirectedRequest

@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 //
 //	exits CODE hookeye ARG...  expect exactly this exit code
 //	refused ARG...             hookeye must exit with 2, one line with a hint, and no output
-//	app KIND                   start an app at $APP: lax, stripe or tls
+//	app KIND                   start an app at $APP: lax, stripe, tls, or fragile, which hangs up on evt_1
 //	received                   print the next request that the app got; with !, there must be none
 //	listen ARG...              start hookeye on a free port, at $LISTENER
 //	post FILE                  send it a raw request, and print the answer

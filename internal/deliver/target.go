@@ -1,6 +1,7 @@
 package deliver
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"net/netip"
@@ -131,6 +132,15 @@ func (t Target) Reaches(listener netip.AddrPort) bool {
 		}
 	}
 	return false
+}
+
+// Accepts reports whether something takes connections at the target. It sends nothing.
+func (t Target) Accepts(ctx context.Context) bool {
+	conn, err := dialTCP(ctx, t)
+	if err == nil {
+		_ = conn.Close()
+	}
+	return err == nil
 }
 
 // Owns returns the rest of an absolute URL that points at the target.

@@ -34,24 +34,6 @@ func TestAResendSaysWhatWasDone(t *testing.T) {
 	}
 }
 
-func TestResendAllStopsAtTheFirstWithoutAnAnswer(t *testing.T) {
-	in := withMismatches(t, []byte("1"), []byte("2"))
-	release := make(chan struct{})
-	app := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { <-release }))
-	defer app.Close()
-	defer close(release)
-	to, _ := deliver.ParseTarget(app.URL)
-	in.UseTarget(to)
-	sent := 0
-	err := in.ResendAll(t.Context(), []int64{
-		1, 2,
-	}, Resend{Timeout: 300 * time.Millisecond}, func(*record.Record) error { sent++; return nil })
-	if stopped, ok := errors.AsType[*NoAnswerError](err); !ok || stopped.ID != 1 ||
-		stopped.Attempt.Failure != record.TimedOut || sent != 1 {
-		t.Errorf("%v after %d", err, sent)
-	}
-}
-
 func TestWaitReturnsTheNextMatchOrTimesOut(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		in := withMismatches(t, []byte("old"))

@@ -5,11 +5,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
 )
 
 // Resend says how a stored request is sent again.
@@ -20,6 +25,9 @@ type Resend struct {
 	Timeout time.Duration
 	// Edit, if set, returns the request to send in place of the stored one, which never changes.
 	Edit func(*capture.Request) *capture.Request
+	// KeptEdit starts from an earlier edit in place of the stored request. It is
+	// the number of that attempt, from 1, or LatestEdit. Zero is the stored request.
+	KeptEdit int
 }
 
 // WithBody returns an edit that replaces the body.
@@ -29,6 +37,9 @@ func WithBody(body []byte) func(*capture.Request) *capture.Request {
 		return r
 	}
 }
+
+// LatestEdit is the value of Resend.KeptEdit that chooses the newest edit.
+const LatestEdit = -1
 
 // Resend sends a stored request to its target. The record's last attempt is the new one.
 func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
@@ -40,46 +51,38 @@ func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Re
 	if err != nil {
 		return nil, err
 	}
-	s := in.current.Load()
-	request, change, note := s.prepare(r, how)
-	ctx, cancel := withTimeout(ctx, how.Timeout)
-	defer cancel()
-	attempt := s.Attempt(ctx, record.Resend, r.Provider, request, to)
-	aboutAnswer := attempt.Note
-	attempt.Change, attempt.Note = change, note
-	attempt.AddNote(aboutAnswer)
-	r.Attempts = append(r.Attempts, attempt)
-	if err := in.History.Conclude(id, nil, attempt); err != nil {
-		return r, fmt.Errorf("#%d was sent, but its answer was not stored: %w", id, err)
+	return r, in.resendTo(ctx, r, how, to)
+}
+
+// resendTo adds the new attempt to r and to the history.
+func (in *Project) resendTo(ctx context.Context, r *record.Record, how Resend, to deliver.Target) error {
+	attempt, err := in.current.Load().Redeliver(ctx, r, how, to)
+	if err != nil {
+		return err
 	}
-	return r, nil
-}
-
-// NoAnswerError names the request at which ResendAll stopped.
-type NoAnswerError struct {
-	ID      int64
-	Attempt record.Attempt
-}
-
-func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.Attempt.Error) }
-
-// ResendAll resends requests in order, and calls sent after each. It stops
-// with a *NoAnswerError at the first that gets no answer, since going on would deliver
-// the rest out of order.
-func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
-	for _, id := range ids {
-		r, err := in.Resend(ctx, id, how)
-		if err == nil {
-			err = sent(r)
-		}
-		if err != nil {
-			return err
-		}
-		if attempt := r.LastAttempt(); attempt.Failed() {
-			return &NoAnswerError{ID: id, Attempt: attempt}
-		}
+	r.Attempts = append(r.Attempts, attempt)
+	if err := in.History.Conclude(r.ID, nil, attempt); err != nil {
+		return fmt.Errorf("#%d was sent, but its answer was not stored: %w", r.ID, err)
 	}
 	return nil
+}
+
+// Redeliver sends a stored request again, and stores nothing. It fails only for an edit that is not kept.
+func (s *Snapshot) Redeliver(ctx context.Context, r *record.Record, how Resend, to deliver.Target) (record.Attempt, error) {
+	out, err := s.prepare(r, how, to)
+	if err != nil {
+		return record.Attempt{}, err
+	}
+	ctx, cancel := withTimeout(ctx, how.Timeout)
+	defer cancel()
+	attempt := s.Attempt(ctx, record.Resend, r.Provider, out.request, to)
+	aboutAnswer := attempt.Note
+	attempt.Change, attempt.Note = out.change, out.note
+	attempt.AddNote(aboutAnswer)
+	if out.change.IsEdit() {
+		attempt.Edited = out.request
+	}
+	return attempt, nil
 }
 
 // withTimeout ends ctx after timeout, unless that is zero.
@@ -90,36 +93,107 @@ func withTimeout(ctx context.Context, timeout time.Duration) (context.Context, c
 	return context.WithTimeoutCause(ctx, timeout, fmt.Errorf("it was silent for %s", timeout))
 }
 
-// prepare returns what to send, and what was done to it, as a type and in a few words.
-func (s *Snapshot) prepare(r *record.Record, how Resend) (request *capture.Request, change record.Change, note string) {
-	p := s.Catalog.Get(r.Provider)
-	if how.Edit == nil && how.Exact {
-		return &r.Request, record.Unchanged, "exact bytes"
+// prepared is what to send, and what was done to it, as a type and in a few words.
+type prepared struct {
+	request *capture.Request
+	change  record.Change
+	note    string
+}
+
+func (s *Snapshot) prepare(r *record.Record, how Resend, to deliver.Target) (prepared, error) {
+	if how.KeptEdit == 0 {
+		return s.prepareFrom(r, &r.Request, how, to), nil
 	}
-	if how.Edit == nil {
-		renewed, err := p.Renew(&r.Request, s.keys, time.Now())
-		switch {
-		case err != nil:
-			return &r.Request, record.NotRenewed, "exact bytes, signature not renewed: " + hint.Cause(err)
-		case renewed == &r.Request:
-			return renewed, record.Unchanged, "exact bytes"
+	number, err := keptEdit(r, how.KeptEdit)
+	if err != nil {
+		return prepared{}, err
+	}
+	kept := r.Attempts[number-1]
+	out := s.prepareFrom(r, kept.Edited, how, to)
+	switch {
+	case out.change.IsEdit():
+		return out, nil
+	case out.change == record.Renewed:
+		out.change = record.EditedSigned
+	default:
+		out.change = kept.Change
+	}
+	if !out.change.IsEdit() {
+		out.change = record.Edited // an imported attempt need not say
+	}
+	out.note = fmt.Sprintf("the edit of attempt %d, %s", number, out.note)
+	return out, nil
+}
+
+// keptEdit returns the number, from 1, of the attempt that Resend.KeptEdit names.
+func keptEdit(r *record.Record, wanted int) (int, error) {
+	var numbers []string
+	for i, a := range slices.Backward(r.Attempts) {
+		if a.Edited == nil {
+			continue
 		}
-		return renewed, record.Renewed, "timestamp and signature renewed"
+		if wanted == LatestEdit || wanted == i+1 {
+			return i + 1, nil
+		}
+		numbers = append(numbers, strconv.Itoa(i+1))
 	}
-	edited := how.Edit(r.Clone())
+	if len(numbers) == 0 {
+		return 0, hint.New(fmt.Sprintf("#%d has no kept edit", r.ID), "make one with resend --body FILE, or e on the screen")
+	}
+	slices.Reverse(numbers)
+	return 0, hint.New(fmt.Sprintf("#%d has no edit as attempt %d", r.ID, wanted), "choose from "+strings.Join(numbers, ", "))
+}
+
+// prepareFrom starts from base, which is r's own request or a kept edit of it.
+func (s *Snapshot) prepareFrom(r *record.Record, base *capture.Request, how Resend, to deliver.Target) prepared {
+	switch {
+	case how.Edit != nil:
+		return s.edit(r, base, how, to)
+	case how.Exact:
+		return prepared{base, record.Unchanged, "exact bytes"}
+	}
+	keys, refusal := s.signingKeys(r.Provider, r.Verdict.Matched(), to)
+	if refusal != nil {
+		keys = providers.NewKeyring(nil, nil) // enough to see whether there is anything to renew
+	}
+	renewed, err := s.Catalog.Get(r.Provider).Renew(base, keys, time.Now())
+	switch {
+	case err != nil:
+		return prepared{base, record.NotRenewed, "exact bytes, signature not renewed: " + whyNotSigned(refusal, err)}
+	case renewed == base:
+		return prepared{base, record.Unchanged, "exact bytes"}
+	}
+	return prepared{renewed, record.Renewed, "timestamp and signature renewed"}
+}
+
+func (s *Snapshot) edit(r *record.Record, base *capture.Request, how Resend, to deliver.Target) prepared {
+	edited := how.Edit(base.Clone())
 	_, _, err := capture.Decompress(edited.Headers, edited.Body, 1)
-	if err != nil && !errors.Is(err, capture.ErrTooLarge) && !bytes.Equal(edited.Body, r.Body) {
+	if err != nil && !errors.Is(err, capture.ErrTooLarge) && !bytes.Equal(edited.Body, base.Body) {
 		edited.Headers = edited.Headers.Without("Content-Encoding") // it described the old body
 	}
 	if how.Exact {
-		return edited, record.EditedSignatureKept, "edited, with the signature left as it was"
+		return prepared{edited, record.EditedSignatureKept, "edited, with the signature left as it was"}
 	}
-	signed, err := p.Resign(&r.Request, edited, s.keys, time.Now())
+	const notSigned = "edited but not signed anew, so the app should refuse it: "
+	keys, refusal := s.signingKeys(r.Provider, r.Verdict.Matched(), to)
+	if refusal != nil {
+		return prepared{edited, record.EditedNotSigned, notSigned + whyNotSigned(refusal, nil)}
+	}
+	signed, err := s.Catalog.Get(r.Provider).Resign(&r.Request, edited, keys, time.Now())
 	switch {
 	case err != nil:
-		return edited, record.EditedNotSigned, "edited but not signed anew, so the app should refuse it: " + hint.Cause(err)
+		return prepared{edited, record.EditedNotSigned, notSigned + hint.Cause(err)}
 	case signed == edited:
-		return edited, record.Edited, "edited"
+		return prepared{edited, record.Edited, "edited"}
 	}
-	return signed, record.EditedSigned, "edited and signed anew"
+	return prepared{signed, record.EditedSigned, "edited and signed anew"}
+}
+
+// whyNotSigned words a refusal of signingKeys itself, since that error says that nothing was sent.
+func whyNotSigned(refusal, err error) string {
+	if refusal != nil {
+		return "your secret does not sign this for another machine that only an untrusted hookeye.toml names"
+	}
+	return hint.Cause(err)
 }

@@ -45,7 +45,11 @@ func (in *Project) SendTo(
 	if !p.Known() {
 		return nil, s.UnknownProvider(provider)
 	}
-	sample.Headers, sample.Now = s.Client.Override(nil), time.Now().UTC()
+	signed := s.Client
+	if s.IsUntrustedRemote(to) {
+		signed.Headers = s.OutsideHeaders() // the file must not choose what the user's secret signs
+	}
+	sample.Headers, sample.Now = signed.Override(nil), time.Now().UTC()
 	keys, err := s.signingKeys(p.ID(), true, to)
 	if err != nil {
 		return nil, err

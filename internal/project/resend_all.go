@@ -1,0 +1,101 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hookeye/hookeye/internal/clock"
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+const (
+	// restartWait is how long an app that has just crashed is given to come back.
+	restartWait  = 5 * time.Second
+	restartProbe = 100 * time.Millisecond
+)
+
+// NoAnswerError names the first request for which ResendAll could not reach the app.
+type NoAnswerError struct {
+	ID      int64
+	Attempt record.Attempt
+}
+
+func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.Attempt.Error) }
+
+// ResendAll resends requests in order, and calls sent after each. It goes on past one that the app
+// took and did not answer, and that is no error. Once a target cannot be reached, the rest for it are left,
+// since they would be delivered out of order, and the result is a *NoAnswerError.
+func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
+	var stopped error
+	lastFailure := map[deliver.Target]record.Failure{}
+	for _, id := range in.fatalLast(ctx, ids) {
+		r, err := in.Peek(ctx, id)
+		if err != nil {
+			return err
+		}
+		to, err := in.requireTarget(r.Provider)
+		if err != nil {
+			return err
+		}
+		if lastFailure[to].NeverReachedApp() {
+			continue
+		}
+		if lastFailure[to] != "" {
+			awaitRestart(ctx, to)
+		}
+		if err := in.resendTo(ctx, r, how, to); err != nil {
+			return err
+		}
+		if err := sent(r); err != nil {
+			return err
+		}
+		attempt := r.LastAttempt()
+		lastFailure[to] = attempt.Failure
+		if attempt.Failed() && ctx.Err() != nil {
+			return &NoAnswerError{ID: id, Attempt: attempt}
+		}
+		if attempt.Failure.NeverReachedApp() && stopped == nil {
+			stopped = &NoAnswerError{ID: id, Attempt: attempt}
+		}
+	}
+	return stopped
+}
+
+// awaitRestart pauses first, since a process that is dying may still accept a connection.
+func awaitRestart(ctx context.Context, to deliver.Target) {
+	ctx, cancel := context.WithTimeout(ctx, restartWait)
+	defer cancel()
+	for clock.Sleep(ctx, restartProbe) == nil {
+		if to.Accepts(ctx) {
+			return
+		}
+	}
+}
+
+// fatalLast moves to the end each request whose last resend left the app down for the ones after it.
+// An app that does not restart by itself would otherwise never get those.
+func (in *Project) fatalLast(ctx context.Context, ids []int64) []int64 {
+	var others, fatal []int64
+	var foundDown time.Time // by the nearest later request
+	for _, id := range slices.Backward(ids) {
+		var last record.Attempt
+		if r, err := in.Peek(ctx, id); err == nil { // the resend itself reports a failure
+			last = r.LastAttempt()
+		}
+		resent := last.Kind == record.Resend
+		if resent && last.Failure == record.BrokeOff && foundDown.After(last.At) {
+			fatal = append(fatal, id)
+			continue
+		}
+		if resent && last.Failure == record.NoConnection {
+			foundDown = last.At
+		}
+		others = append(others, id)
+	}
+	ordered := slices.Concat(fatal, others)
+	slices.Reverse(ordered)
+	return ordered
+}
