@@ -2,14 +2,17 @@ package project
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/export"
 	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 )
@@ -47,4 +50,23 @@ func TestWaitReturnsTheNextMatchOrTimesOut(t *testing.T) {
 			t.Error(err)
 		}
 	})
+}
+
+func TestASecretUnderTwoEncodingsIsNotExportedUnsaid(t *testing.T) {
+	wrap := func(inner string) string {
+		return `{"data":"` + base64.StdEncoding.EncodeToString([]byte(inner)) + `"}`
+	}
+	body := wrap(wrap(`{"key":"a-long-made-up-secret"}`))
+	in := withMismatches(t, []byte(body))
+	if _, err := in.EnterSecret("github", "a-long-made-up-secret"); err != nil {
+		t.Fatal(err)
+	}
+	format, _ := export.FormatNamed("http")
+	for _, redact := range []bool{false, true} {
+		var out strings.Builder
+		warned, err := in.Export(t.Context(), &out, []int64{1}, Export{Format: format, Redact: redact})
+		if err != nil || warned == redact || strings.Contains(out.String(), body) == redact || strings.Contains(out.String(), "made-up") {
+			t.Errorf("redact %v: warned %v, %v:\n%s", redact, warned, err, &out)
+		}
+	}
 }
