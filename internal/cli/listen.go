@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"runtime/debug"
@@ -41,10 +42,11 @@ func (a *app) listenCommand() *cobra.Command {
 func (a *app) addListenFlags(cmd *cobra.Command, own *listenFlags) {
 	flags, o := cmd.Flags(), &a.options
 	flags.StringVar(&o.Addr, "addr", "", "listen on `HOST:PORT` (default "+config.DefaultAddr+")")
-	flags.IntVar(&own.port, "port", 0, "listen on this port of 127.0.0.1; 0 picks a free one")
+	flags.IntVarP(&own.port, "port", "p", 0, "listen on this port of 127.0.0.1; 0 picks a free one")
 	flags.BoolVar(&own.headless, "headless", false, "print a line for each request; automatic without a terminal")
 	flags.BoolVar(&own.json, "json", false, "print a record for each request, when it is answered")
-	flags.StringArrayVar((*[]string)(&o.Forward), "forward", nil, "pass requests on to `[PROVIDER=]URL`; repeatable")
+	flags.StringArrayVarP((*[]string)(&o.Forward), "forward", "f", nil,
+		"pass requests on to `[PROVIDER=|FILTER=]URL`; repeatable, and the first that matches wins")
 	flags.StringVar(&o.Respond, "respond", "", "who answers the sender: `auto|app|ack|STATUS` (default auto)")
 	flags.StringVar(&o.Delay, "delay", "", "hold each answer until `DURATION` after the request came")
 	flags.VarPF(optionalBool{&o.Strict}, "strict", "", "answer 401 to a bad signature, and do not forward it").NoOptDefVal = "true"
@@ -92,6 +94,7 @@ func (a *app) serve(ctx context.Context, listener *listen.Listener, flags listen
 	if !listener.Addr().Addr().IsLoopback() {
 		a.status("warning: other machines can reach this address")
 	}
+	a.tellRoutes()
 	if flags.headless || flags.json || !a.inIsTerm || !a.outIsTerm || os.Getenv("TERM") == "dumb" {
 		a.pointToOtherHistories(ctx)
 		return a.serveHeadless(ctx, listener, flags.json)
@@ -103,4 +106,18 @@ func (a *app) serve(ctx context.Context, listener *listen.Listener, flags listen
 		listener.Close()
 	}()
 	return ui.Run(ctx, listener)
+}
+
+// tellRoutes shows how the forwards were read, unless there is only a default one.
+func (a *app) tellRoutes() {
+	routes := a.project.Config().Routes
+	if len(routes) == 0 || routes[0].Condition == "" {
+		return
+	}
+	for _, route := range routes {
+		a.status("forwarding %s to %s", cmp.Or(route.Condition, "the rest"), a.project.MaskURL("", route.To.String()))
+	}
+	if routes.Forward("").IsZero() {
+		a.status("the rest is acknowledged and not forwarded")
+	}
 }

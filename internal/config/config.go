@@ -3,7 +3,6 @@
 package config
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
@@ -31,6 +30,7 @@ type Settings struct {
 	Respond    string   `toml:"respond"`
 	Delay      string   `toml:"delay"`
 	Strict     *bool    `toml:"strict"`
+	Retry      *bool    `toml:"retry"`
 	PublicURL  string   `toml:"public_url"`
 	Tunnel     string   `toml:"tunnel"`
 	TunnelArgs []string `toml:"tunnel_args"`
@@ -59,13 +59,14 @@ type Config struct {
 	PublicURL  string // without a final slash
 	Tunnel     string
 	TunnelArgs []string
-	// Forwards maps a provider's id to its target. The key "" is the default.
-	Forwards map[string]deliver.Target
-	Client   deliver.Client
-	Respond  Respond
-	Delay    time.Duration
-	Strict   bool
-	Answers  []Answer
+	Routes     Routes
+	Client     deliver.Client
+	Respond    Respond
+	Delay      time.Duration
+	Strict     bool
+	// Retry delivers what the app missed as soon as it is back.
+	Retry   bool
+	Answers []Answer
 
 	MaxBody, MaxHistory int64 // zero is the default
 
@@ -95,7 +96,7 @@ const (
 // Load reads everything afresh.
 func Load(options Options) (*Config, error) {
 	c := &Config{
-		Addr: DefaultAddr, Forwards: map[string]deliver.Target{}, Catalog: providers.Builtin(), Places: findPlaces(options),
+		Addr: DefaultAddr, Catalog: providers.Builtin(), Places: findPlaces(options),
 	}
 	c.untrusted = untrusted{
 		own: map[string]bool{}, described: map[string]bool{}, variables: map[slotVariable]bool{}, fetched: map[string]string{},
@@ -129,8 +130,11 @@ func Load(options Options) (*Config, error) {
 	if key, err := c.apply(options.Settings); err != nil {
 		return nil, fmt.Errorf("--%s: %w", strings.TrimSuffix(strings.ReplaceAll(key, "_", "-"), "s"), err)
 	}
-	if c.Respond == RespondApp && len(c.Forwards) == 0 {
+	if c.Respond == RespondApp && len(c.Routes) == 0 {
 		c.warn("there is no app to respond, so hookeye answers itself (hint: add --forward)")
+	}
+	if c.Retry && len(c.Routes) == 0 {
+		c.warn("there is no app to retry at (hint: add --forward)")
 	}
 	if err := c.gatherSecrets(options, files); err != nil {
 		return nil, err
@@ -143,16 +147,11 @@ func Load(options Options) (*Config, error) {
 	return c, nil
 }
 
-// Forward returns the target for a provider's requests, which may be zero.
-func (c *Config) Forward(provider string) deliver.Target {
-	return cmp.Or(c.Forwards[provider], c.Forwards[""])
-}
-
 // apply lays settings over the config. With an error it names the key at fault.
 func (c *Config) apply(s Settings) (key string, err error) {
 	// Forwards replace all the earlier ones, and headers those of the same name.
 	if len(s.Forward) > 0 {
-		clear(c.Forwards)
+		c.Routes = nil
 	}
 	c.Client.Headers = slices.DeleteFunc(c.Client.Headers, func(h capture.Header) bool {
 		return slices.ContainsFunc(s.Headers, func(line string) bool { name, _, _ := strings.Cut(line, ":"); return h.Is(name) })
@@ -189,6 +188,9 @@ func (c *Config) apply(s Settings) (key string, err error) {
 	if s.Strict != nil {
 		c.Strict = *s.Strict
 	}
+	if s.Retry != nil {
+		c.Retry = *s.Retry
+	}
 	if s.Insecure != nil {
 		c.Client.Insecure = *s.Insecure
 	}
@@ -205,23 +207,6 @@ func (c *Config) setAddr(text string) error {
 	}
 	c.Addr = text
 	return nil
-}
-
-func (c *Config) addForward(text string) error {
-	provider := ""
-	if name, rest, ok := strings.Cut(text, "="); ok && !strings.ContainsAny(name, ":/?") {
-		provider, text = strings.ToLower(name), rest
-		if provider != "unknown" && !c.Catalog.Get(provider).Known() {
-			return c.UnknownProvider(name)
-		}
-	}
-	target, err := deliver.ParseTarget(text)
-	if earlier, taken := c.Forwards[provider]; err == nil && taken && earlier != target {
-		return hint.New(fmt.Sprintf("both %s and %s are given for the same requests", earlier, target),
-			"name a provider for one of them, as in stripe=3000")
-	}
-	c.Forwards[provider] = target
-	return err
 }
 
 func (c *Config) setRespond(text string) error {

@@ -30,7 +30,7 @@ type file struct {
 }
 
 var validKeys = map[string]string{
-	"": "addr, forward, respond, delay, strict, public_url, tunnel, tunnel_args, headers, insecure, max_body, " +
+	"": "addr, forward, respond, delay, strict, retry, public_url, tunnel, tunnel_args, headers, insecure, max_body, " +
 		"max_history, [secrets], [[answer]], [[provider]]",
 	"answer": "path, provider, event, status, headers, body, delay",
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -149,8 +148,8 @@ func (c *Config) noteProviders(f *file, before []providers.SecretInfo) {
 func (c *Config) noteSettings(f *file) {
 	u := &c.untrusted
 	u.file, u.headers = f.name, f.Headers
-	for _, provider := range slices.Sorted(maps.Keys(c.Forwards)) {
-		if to := c.Forwards[provider]; len(f.Forward) > 0 && !to.IsLocal() && !slices.Contains(u.remote, to) {
+	for _, route := range c.Routes {
+		if to := route.To; len(f.Forward) > 0 && !to.IsLocal() && !slices.Contains(u.remote, to) {
 			u.remote = append(u.remote, to)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -47,7 +48,12 @@ func ParseTarget(text string) (Target, error) {
 		return Target{}, hint.New("a target cannot hold a login", "pass it with --header 'Authorization: ...'")
 	case strings.Count(t.host, ":") > 1 && !strings.HasPrefix(t.host, "["):
 		return fail("needs brackets around its IPv6 address, as in [::1]:3000")
-	case err != nil || parsed.Hostname() == "":
+	case mistypedPort.MatchString(t.host):
+		meant := mistypedPort.ReplaceAllString(t.host, "$1$2:$3")
+		return Target{}, hint.New(fmt.Sprintf("target %q has no colon before its port", text), "did you mean "+meant+"?")
+	case !found && mistypedScheme.MatchString(strings.TrimSpace(text)):
+		return fail("needs :// after its scheme")
+	case err != nil || !possibleHost(parsed.Hostname()):
 		return fail("has no valid host and port")
 	case strings.ContainsFunc(t.path+t.query, func(r rune) bool { return r <= ' ' || r == 0x7f }):
 		return fail("holds a space or control character")
@@ -56,6 +62,20 @@ func ParseTarget(text string) (Target, error) {
 		return fail("has a port outside 1 to 65535")
 	}
 	return t, nil
+}
+
+var (
+	mistypedPort   = regexp.MustCompile(`^(?:([\w.-]+)[;, ]|((?i:localhost)|\d+\.\d+\.\d+\.\d+)\.)(\d+)$`)
+	mistypedScheme = regexp.MustCompile(`^(?i)https?(:/|;/|//|:$)`)
+	// An underscore is not allowed in DNS, but containers have such names.
+	hostName = regexp.MustCompile(`^[\pL\pN_][\pL\pM\pN_-]*(\.[\pL\pN_][\pL\pM\pN_-]*)*\.?$`)
+	// No top-level domain is a number.
+	endsInNumber = regexp.MustCompile(`(^|\.)\d+\.?$`)
+)
+
+func possibleHost(name string) bool {
+	_, err := netip.ParseAddr(name)
+	return err == nil || hostName.MatchString(name) && !endsInNumber.MatchString(name)
 }
 
 // IsZero reports whether there is no target.

@@ -82,15 +82,13 @@ func New(in *project.Project) (*Listener, error) {
 	if err != nil {
 		return nil, describeListenError(c.Addr, err)
 	}
-	for _, to := range c.Forwards {
-		if err := l.refuseSelf(to); err != nil {
+	for _, route := range c.Routes {
+		if err := l.refuseSelf(route.To); err != nil {
 			_ = l.socket.Close()
 			return nil, err
 		}
 	}
-	if to := c.Forward(""); !to.IsZero() {
-		l.RememberTarget(to) // so that hookeye resend needs no --to
-	}
+	l.RememberRoutes() // so that hookeye resend needs no --to
 	return l, nil
 }
 

@@ -8,17 +8,20 @@ import (
 	"github.com/hookeye/hookeye/internal/record"
 )
 
-func (l *Listener) forwardFor(s *project.Snapshot, provider string) deliver.Target {
-	if to, own := s.Forwards[provider]; own && provider != "" {
-		return to
-	}
-	if to := s.Forwards[""]; !to.IsZero() {
-		return cmp.Or(l.ChosenTarget(), to)
-	}
-	return deliver.Target{}
-}
-
 // route returns where a request is forwarded. It is zero if that is nowhere.
 func (l *Listener) route(s *project.Snapshot, r *record.Record) deliver.Target {
-	return l.forwardFor(s, r.Provider)
+	route := s.Routes.Match(r)
+	if route.Condition != "" {
+		return route.To
+	}
+	return l.defaultForward(s)
+}
+
+// defaultForward follows the target that the user sets on the screen. It is zero without a default route.
+func (l *Listener) defaultForward(s *project.Snapshot) deliver.Target {
+	to := s.Routes.Forward("")
+	if to.IsZero() {
+		return to
+	}
+	return cmp.Or(l.ChosenTarget(), to)
 }

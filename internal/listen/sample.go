@@ -14,7 +14,7 @@ import (
 // it is stored, or with no target sent to the listener itself.
 func (l *Listener) SendSample(ctx context.Context, provider, event string) (*record.Record, error) {
 	s := l.Snapshot()
-	if to := l.Target(provider); to.IsZero() || to.Reaches(l.Addr()) {
+	if to := l.TargetOf(l.Draft(ctx, provider, event, nil)); to.IsZero() || to.Reaches(l.Addr()) {
 		self, err := deliver.ParseTarget(l.LocalAddr())
 		if err != nil {
 			return nil, err

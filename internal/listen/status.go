@@ -14,7 +14,7 @@ type Status struct {
 	PublicURL string
 	// Tunnel says what is wrong with the tunnel, or is empty.
 	Tunnel string
-	// Forward is the default forward, and OtherForwards counts those for single providers.
+	// Forward is the default forward, and OtherForwards counts those for a provider or a filter.
 	Forward       deliver.Target
 	OtherForwards int
 	// Waiting counts the requests that the app has not answered yet.
@@ -28,7 +28,7 @@ func (l *Listener) Status() Status {
 	s := l.Snapshot()
 	status := Status{
 		PublicURL: l.publicURL(s), Tunnel: text(&l.tunnelState), StoreError: text(&l.storeError),
-		Forward: l.forwardFor(s, ""), OtherForwards: len(s.Forwards), Waiting: l.forwards.count(),
+		Forward: l.defaultForward(s), OtherForwards: len(s.Routes), Waiting: l.forwards.count(),
 	}
 	if !status.Forward.IsZero() {
 		status.OtherForwards--

@@ -18,7 +18,7 @@ func (in *Project) Check(ctx context.Context, id int64) (providers.Report, error
 	if err != nil {
 		return providers.Report{}, err
 	}
-	to, err := in.requireTarget(r.Provider)
+	to, err := in.requireTarget(r)
 	if err != nil {
 		return providers.Report{}, err
 	}

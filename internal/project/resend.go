@@ -47,7 +47,7 @@ func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Re
 	if err != nil {
 		return nil, err
 	}
-	to, err := in.requireTarget(r.Provider)
+	to, err := in.requireTarget(r)
 	if err != nil {
 		return nil, err
 	}

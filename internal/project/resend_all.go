@@ -36,7 +36,7 @@ func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent 
 		if err != nil {
 			return err
 		}
-		to, err := in.requireTarget(r.Provider)
+		to, err := in.requireTarget(r)
 		if err != nil {
 			return err
 		}

@@ -2,7 +2,7 @@ package project
 
 import (
 	"context"
-	"strings"
+	"net/http"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
@@ -18,12 +18,31 @@ import (
 func (in *Project) Send(ctx context.Context, provider, event string, body []byte, timeout time.Duration) (*record.Record, error) {
 	ctx, cancel := withTimeout(ctx, timeout)
 	defer cancel()
-	to, err := in.requireTarget(strings.ToLower(provider))
+	draft := in.Draft(ctx, provider, event, body)
+	to, err := in.requireTarget(draft)
 	if err != nil && in.Config().Catalog.Get(provider).Known() {
 		return nil, err
 	}
-	sample := providers.Sample{Event: event, Body: body, URL: to.URL(in.usualRequest(ctx, provider))}
+	sample := providers.Sample{Event: event, Body: body, URL: to.URL(&draft.Request)}
 	return in.SendTo(ctx, provider, sample, to, "")
+}
+
+// Draft returns the event as a listener would see it, in order to find its route. The one that
+// is sent is made afresh, since its signature may cover the target's URL.
+func (in *Project) Draft(ctx context.Context, provider, event string, body []byte) *record.Record {
+	s := in.current.Load()
+	p := s.Catalog.Get(provider)
+	r := &record.Record{Request: *in.usualRequest(ctx, provider), Provider: p.ID(), Event: event}
+	r.Method, r.ReceivedAt = http.MethodPost, time.Now()
+	sample := providers.Sample{Event: event, Body: body, URL: "http://localhost" + r.URL, Now: r.ReceivedAt}
+	request, err := p.Sample(sample, s.offlineKeys)
+	if err != nil {
+		return r // sending it will say why
+	}
+	r.Headers, r.Body, r.Method = request.Headers, request.Body, request.Method
+	r.Verdict = p.Verify(request, s.offlineKeys)
+	r.Event, r.DeliveryID = p.Identify(request)
+	return r
 }
 
 // usualRequest has the path that this provider last called, for a target that names none.

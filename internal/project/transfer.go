@@ -48,7 +48,7 @@ func (in *Project) Export(ctx context.Context, w io.Writer, ids []int64, how Exp
 func (in *Project) prepareExport(s *Snapshot, r *record.Record, how Export) (hasCredentials bool) {
 	p := s.Catalog.Get(r.Provider)
 	if how.Format.Runnable || how.Retarget {
-		if to := in.Target(r.Provider); !to.IsZero() {
+		if to := in.TargetOf(r); !to.IsZero() {
 			r.URL, r.Mount = to.URL(&r.Request), ""
 		}
 		if r.Headers.Has("Host") {

@@ -1,0 +1,144 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/filter"
+	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+// Route is one forward: [PROVIDER=|FILTER=]URL.
+type Route struct {
+	// Condition is a provider's id or a filter. It is empty for the default route.
+	Condition string
+	To        deliver.Target
+
+	provider string
+	filter   filter.Filter
+}
+
+// Routes are tried in order. The default route, if there is one, is the last.
+type Routes []Route
+
+// Match returns the first route that takes a request. Its target is zero if none does.
+func (routes Routes) Match(r *record.Record) Route {
+	for _, route := range routes {
+		if (route.provider == "" || route.provider == r.Provider) && route.filter.MatchesAtArrival(r) {
+			return route
+		}
+	}
+	return Route{}
+}
+
+// Forward returns the target named for this provider, else the default one. It may be zero.
+func (routes Routes) Forward(provider string) deliver.Target {
+	for _, route := range routes {
+		if route.Condition == "" || provider != "" && route.provider == provider {
+			return route.To
+		}
+	}
+	return deliver.Target{}
+}
+
+func (c *Config) addForward(text string) error {
+	condition, target, conditional := splitRoute(text)
+	if conditional && condition == "" {
+		return hint.New(fmt.Sprintf("%q has nothing before its =", text), routeAdvice)
+	}
+	route, err := c.NewRoute(condition, target)
+	if err != nil {
+		return err
+	}
+	same := slices.IndexFunc(c.Routes, func(earlier Route) bool { return earlier.Condition == route.Condition })
+	switch {
+	case same >= 0 && c.Routes[same].To != route.To:
+		return hint.New(fmt.Sprintf("both %s and %s are given for the same requests", c.Routes[same].To, route.To),
+			"put a provider or a filter before one of them, as in stripe=3000")
+	case same >= 0:
+	case c.Routes.Forward("").IsZero():
+		c.Routes = append(c.Routes, route)
+	default:
+		c.Routes = slices.Insert(c.Routes, len(c.Routes)-1, route)
+	}
+	return nil
+}
+
+const routeAdvice = "write a route like stripe=3000 or 'event:invoice.*=4000'"
+
+// NewRoute reads a condition, which may be empty, and a target.
+func (c *Config) NewRoute(condition, target string) (route Route, err error) {
+	route.Condition = condition
+	if bareName.MatchString(condition) {
+		// Not a free word, or a misspelt provider would quietly take the wrong requests.
+		route.provider = strings.ToLower(condition)
+		route.Condition = route.provider
+		if route.provider != "unknown" && !c.Catalog.Get(route.provider).Known() {
+			unknown := c.UnknownProvider(condition)
+			return route, hint.New(hint.Cause(unknown),
+				fmt.Sprintf("%s; to route by a word, write 'method:* %s=URL'", hint.Advice(unknown), condition))
+		}
+	} else {
+		route.filter, err = filter.Parse(condition)
+		if err != nil {
+			return route, err
+		}
+	}
+	if err := route.filter.KnownAtArrival(); err != nil {
+		return route, hint.Add(fmt.Errorf("cannot route by %s, since %w", condition, err),
+			"route by provider:, event:, path:, method:, verdict:, delivery:, from: or a word")
+	}
+	route.To, err = deliver.ParseTarget(target)
+	if err != nil && condition == "" && filterField.MatchString(target) {
+		return route, hint.New(fmt.Sprintf("%q names no target", target), routeAdvice)
+	}
+	return route, err
+}
+
+var (
+	bareName    = regexp.MustCompile(`^\w[\w.-]*$`)
+	filterField = regexp.MustCompile(`^-?(` + strings.Join(filter.FieldNames(), "|") + `):[^\d]`)
+	// wholeTarget starts with a scheme, or with a host and then a path or query, so any = in it is its own.
+	wholeTarget = regexp.MustCompile(`^(\w+://|(\[[^\]]*\](:\d+)?|[\w.-]+(:\d+)?|:\d+)[/?])\S*$`)
+	// plainTarget could hardly be the rest of a filter's value: it has a scheme, a port, a dot or a query.
+	plainTarget = regexp.MustCompile(`^\s*(\w+://|localhost|([^/=]*:)?\d+($|[/?])|[^/=]*\.|[^=]*\?)`)
+)
+
+// splitRoute finds the = that ends the condition. Both a filter and a target may hold others.
+func splitRoute(text string) (condition, target string, conditional bool) {
+	text = strings.TrimSpace(text)
+	if !strings.Contains(text, "=") || wholeTarget.MatchString(text) {
+		return "", text, false
+	}
+	// Each is the position after an =, or 0.
+	var plain, valid, last int
+	quoted := false
+	for i := 0; i < len(text) && plain == 0; i++ {
+		if text[i] == '"' {
+			quoted = !quoted && strings.Contains(text[i+1:], `"`)
+		}
+		if text[i] != '=' || quoted {
+			continue
+		}
+		last = i + 1
+		rest := text[last:]
+		_, err := deliver.ParseTarget(rest)
+		if err == nil {
+			valid = cmp.Or(valid, last)
+		}
+		// A URL is taken even if it is wrong, so that no part of its query passes for a port.
+		if plainTarget.MatchString(rest) && (err == nil || wholeTarget.MatchString(rest)) {
+			plain = last
+		}
+	}
+	start := cmp.Or(plain, valid, last)
+	if start == 0 {
+		return "", text, false
+	}
+	return strings.TrimSpace(text[:start-1]), text[start:], true
+}
