@@ -3,18 +3,16 @@ package capture
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"os"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
-
-	"golang.org/x/net/http/httpguts"
 )
 
 const (
@@ -23,8 +21,6 @@ const (
 	// Tunnels keep an idle connection for 90 s. This is longer, so that they are the ones to close it.
 	idleTimeout = 2 * time.Minute
 	lingerTime  = time.Second
-	// A sender has this long to take a large answer while the budget is spent.
-	busyWriteTimeout = 5 * time.Second
 )
 
 // conn serves one connection, a request at a time.
@@ -38,6 +34,9 @@ type conn struct {
 
 	waitingSince atomic.Int64 // see awaitSender; 0 while the sender waits for us
 	evicted      atomic.Bool
+
+	watching *watcher                                // nil unless this exchange is watched
+	cancel   atomic.Pointer[context.CancelCauseFunc] // of the latest watcher
 }
 
 func newConn(server *Server, socket net.Conn) *conn {
@@ -85,18 +84,24 @@ func (c *conn) exchange() bool {
 		c.refuse(line, err)
 		return false
 	}
-	response, err := c.handle(request)
+	frame.headOnly = request.Method == http.MethodHead
+	defer c.endWatch()
+	response, rest, err := c.handle(request)
 	if err != nil {
+		c.stopWatching()
 		c.refuse(line, err)
 		return false
 	}
 	again := frame.keepAlive && !c.server.closing.Load() && !c.server.crowded.Load()
-	return c.write(response, request.Method, again) == nil && again
+	if rest != nil {
+		return c.stream(response, rest, frame, again)
+	}
+	return c.write(response, frame.headOnly, again) == nil && again
 }
 
 var errPanic = errors.New("internal error")
 
-func (c *conn) handle(request *Request) (response Response, err error) {
+func (c *conn) handle(request *Request) (response Response, rest io.ReadCloser, err error) {
 	c.waitingSince.Store(0)
 	defer c.awaitSender()
 	defer func() {
@@ -104,7 +109,11 @@ func (c *conn) handle(request *Request) (response Response, err error) {
 			err = fmt.Errorf("%w: %v", errPanic, cause)
 		}
 	}()
-	return c.server.Handle(request), nil
+	if c.server.Stream == nil {
+		return c.server.Handle(request), nil, nil
+	}
+	response, rest = c.server.Stream(request, c.watch)
+	return response, rest, nil
 }
 
 func (c *conn) readRequest(line string, headers Headers) (*Request, framing, error) {
@@ -121,43 +130,6 @@ func (c *conn) readRequest(line string, headers Headers) (*Request, framing, err
 	request.Method, request.URL = method, publicURL(target, headers, c.socket.LocalAddr().String())
 	request.Body, err = c.readBody(frame, headers)
 	return request, frame, err
-}
-
-func (c *conn) write(response Response, method string, keepAlive bool) error {
-	head := strconv.AppendInt(append(c.scratch[:0], "HTTP/1.1 "...), int64(response.Status), 10)
-	head = append(append(append(head, ' '), http.StatusText(response.Status)...), "\r\n"...)
-	for i, header := range response.Headers {
-		if !isFraming(header) && header.Validate() == nil && httpguts.ValidHeaderFieldValue(header.Value) {
-			head = response.Headers[i : i+1].AppendTo(head)
-		}
-	}
-	body := response.Body
-	if response.Status == http.StatusNoContent || response.Status == http.StatusNotModified {
-		body = nil
-	} else {
-		head = append(strconv.AppendInt(append(head, "Content-Length: "...), int64(len(body)), 10), "\r\n"...)
-	}
-	if !keepAlive {
-		head = append(head, "Connection: close\r\n"...)
-	}
-	if method == http.MethodHead {
-		body = nil
-	}
-	head = append(head, "\r\n"...)
-	if cap(head) <= freeHead {
-		c.scratch = head
-	}
-	timeout := defaultBodyTimeout
-	if size := int64(len(head) + len(body)); size > pieceSize && !c.hold(size) {
-		timeout = busyWriteTimeout
-	}
-	_ = c.socket.SetWriteDeadline(time.Now().Add(timeout))
-	if len(body) <= cap(head)-len(head) {
-		_, err := c.socket.Write(append(head, body...))
-		return err
-	}
-	_, err := (&net.Buffers{head, body}).WriteTo(c.socket)
-	return err
 }
 
 func (c *conn) refuse(line string, cause error) {
@@ -188,12 +160,10 @@ func (c *conn) refuse(line string, cause error) {
 		Status:  refusal.Status,
 		Headers: Headers{{Name: "Content-Type", Value: "text/plain; charset=utf-8"}},
 		Body:    []byte(http.StatusText(refusal.Status) + "\n"),
-	}, "", false)
+	}, false, false)
 
 	// Closing with unread input resets the connection, and the sender would lose the answer.
-	if tcp, ok := c.socket.(*net.TCPConn); ok {
-		_ = tcp.CloseWrite()
-	}
+	closeWrite(c.socket)
 	c.readWithin(lingerTime)
 	_, _ = io.Copy(io.Discard, c.in)
 }

@@ -14,6 +14,7 @@ type framing struct {
 	length    int64 // -1 if it is chunked
 	http11    bool
 	keepAlive bool
+	headOnly  bool // the answer has no body
 }
 
 func isFraming(h Header) bool {

@@ -82,7 +82,7 @@ func (s *Server) evictOne() bool {
 		return false
 	}
 	oldest.evicted.Store(true)
-	_ = oldest.socket.Close()
+	oldest.close()
 	delete(s.conns, oldest)
 	return true
 }

@@ -3,6 +3,7 @@ package capture
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -28,6 +29,9 @@ type Server struct {
 	// Handle is called concurrently, and its result is sent as the answer. If
 	// it panics, the request is refused with 500.
 	Handle func(*Request) Response
+	// Stream, if set, is called in place of Handle, for answers that are long or
+	// never end. See Streams in the package's documentation.
+	Stream func(r *Request, watch func() context.Context) (start Response, rest io.ReadCloser)
 	// Refused, if set, is told of each malformed, oversized or stalled request.
 	Refused func(Refusal)
 	// MaxBody is the largest body taken, in bytes. Zero means DefaultMaxBody.
@@ -122,7 +126,7 @@ func (s *Server) closeConns(chosen func(*conn) bool) {
 	defer s.mu.Unlock()
 	for c := range s.conns {
 		if chosen(c) {
-			_ = c.socket.Close()
+			c.close()
 		}
 	}
 }
