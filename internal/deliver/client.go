@@ -13,12 +13,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/record"
 )
 
-// MaxAnswer is how much of an app's answer is read and kept.
+// MaxAnswer is how much of an app's answer is kept.
 const MaxAnswer = 4 << 20
 
 // Client sends requests. It follows no redirect, adds no header of its own,
@@ -33,31 +34,86 @@ type Client struct {
 // Answer is what the app said.
 type Answer struct {
 	capture.Response
-	// Cut is set if the body was longer than MaxAnswer.
-	Cut bool
+	// Cut is set if the body is longer than what was to be read, and Unfinished if it took longer.
+	Cut, Unfinished bool
+	// Broken is set if the app refused the request early, and the end of the body was lost when it hung up.
+	Broken bool
 }
+
+// IsWhole reports whether the answer has all of its body.
+func (a Answer) IsWhole() bool { return !a.Cut && !a.Unfinished && !a.Broken }
 
 // Send delivers a request to a target and waits for the answer until ctx ends.
 // Unless the request was addressed to the target itself, X-Forwarded-Host and
 // X-Forwarded-Proto tell the app its public URL. Every error is an *Error.
 func (c Client) Send(ctx context.Context, r *capture.Request, to Target) (Answer, error) {
-	headers := c.outgoingHeaders(r, to)
-	conn, speaksOnlyHTTP2, err := c.dial(ctx, to, headers.Get("Host"))
+	stream, err := c.Open(ctx, r, to, Delivery)
 	if err != nil {
-		return Answer{}, dialError(ctx, err, to)
+		return Answer{}, err
 	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-
-	exchange := exchangeHTTP1
-	if speaksOnlyHTTP2 {
-		exchange = exchangeHTTP2
-	}
-	answer, err := exchange(conn, &capture.Request{Method: r.Method, URL: to.URL(r), Headers: headers, Body: r.Body})
+	defer stream.Close()
+	answer, err := stream.ReadStart(Start{Bytes: MaxAnswer})
 	if err != nil {
-		return Answer{}, exchangeError(ctx, err, to)
+		return Answer{}, err
 	}
 	return answer, nil
+}
+
+// Mode says whose request is sent.
+type Mode int
+
+// The modes.
+const (
+	Delivery    Mode = iota // a sender's
+	PassThrough             // a browser's, which may ask to switch protocols
+)
+
+// Open is Send up to the head of the answer. The stream must be closed.
+func (c Client) Open(ctx context.Context, r *capture.Request, to Target, mode Mode) (*Stream, error) {
+	out := &capture.Request{Method: r.Method, URL: to.URL(r), Headers: c.outgoingHeaders(r, to), Body: r.Body}
+	conn, speaksOnlyHTTP2, err := c.dial(ctx, to, out.Headers.Get("Host"))
+	if err != nil {
+		return nil, dialError(ctx, err, to)
+	}
+	s := &Stream{conn: conn, to: to, upload: upload{bodySize: len(r.Body)}}
+	s.EndWith(ctx)
+	if speaksOnlyHTTP2 {
+		err = s.exchangeHTTP2(out)
+	} else {
+		if mode == PassThrough {
+			out.Headers = append(out.Headers, upgradeHeaders(r.Headers)...)
+		}
+		err = s.exchangeHTTP1(out)
+	}
+	if err != nil {
+		_ = s.Close()
+		return nil, exchangeError(ctx, err, to)
+	}
+	if mode == PassThrough && !speaksOnlyHTTP2 {
+		_ = conn.SetWriteDeadline(time.Now().Add(uploadGrace))
+	}
+	if s.Head.Status == http.StatusSwitchingProtocols && !speaksOnlyHTTP2 {
+		<-s.upload.done // the new protocol starts after the request
+		_ = conn.SetWriteDeadline(time.Time{})
+	}
+	return s, nil
+}
+
+// upgradeHeaders passes on a wish to switch protocols, unless it is for another
+// form of HTTP: the requests that followed would reach the app unseen and unverified.
+func upgradeHeaders(headers capture.Headers) capture.Headers {
+	var protocols []string
+	for protocol := range strings.SplitSeq(strings.Join(headers.Values("Upgrade"), ","), ",") {
+		protocol = strings.TrimSpace(protocol)
+		name, _, _ := strings.Cut(strings.ToLower(protocol), "/")
+		if !slices.Contains([]string{"", "h2c", "h2", "http", "tls"}, name) {
+			protocols = append(protocols, protocol)
+		}
+	}
+	if len(protocols) == 0 {
+		return nil
+	}
+	return capture.Headers{{Name: "Connection", Value: "Upgrade"}, {Name: "Upgrade", Value: strings.Join(protocols, ", ")}}
 }
 
 func (c Client) outgoingHeaders(r *capture.Request, to Target) capture.Headers {
@@ -92,43 +148,44 @@ func (c Client) Override(headers capture.Headers) capture.Headers {
 	return headers
 }
 
-// exchangeHTTP1 writes the request itself, because net/http would sort and re-case the headers.
-func exchangeHTTP1(conn net.Conn, r *capture.Request) (Answer, error) {
-	head := append(r.Headers.AppendTo([]byte(r.Method+" "+r.Target()+" HTTP/1.1\r\n")), "\r\n"...)
-	// An app may answer before it has read the body. A failed write shows as a failed read.
-	go func() { _, _ = (&net.Buffers{head, r.Body}).WriteTo(conn) }()
+// An app that has begun a passed-through answer has this long to take the rest
+// of the request, which would otherwise stay in memory for as long as the stream is open.
+const uploadGrace = 30 * time.Second
 
-	in := bufio.NewReader(conn)
+// exchangeHTTP1 writes the request itself, because net/http would sort and re-case the headers.
+func (s *Stream) exchangeHTTP1(r *capture.Request) error {
+	head := append(r.Headers.AppendTo([]byte(r.Method+" "+r.Target()+" HTTP/1.1\r\n")), "\r\n"...)
+	// An app may answer before it has read the body, so a failed write does not end the exchange.
+	s.upload.done = make(chan struct{})
+	go func() {
+		defer close(s.upload.done)
+		_, s.upload.err = (&net.Buffers{head, r.Body}).WriteTo(s.conn)
+	}()
+
+	in := bufio.NewReader(s.conn)
 	for range 16 {
 		line, headers, err := capture.ReadHead(in)
 		if err != nil {
-			return Answer{}, err
+			return err
 		}
 		framing := slices.DeleteFunc(slices.Clone(headers), func(h capture.Header) bool {
 			return !h.Is("Content-Length") && !h.Is("Transfer-Encoding")
 		})
 		replayed := strings.NewReader(string(framing.AppendTo([]byte(line+"\r\n"))) + "\r\n")
+		//nolint:bodyclose // Closing the body would read an endless one to its end. Close ends the connection.
 		response, err := http.ReadResponse(bufio.NewReader(io.MultiReader(replayed, in)), &http.Request{Method: r.Method})
 		if err != nil {
-			return Answer{}, &Error{record.BadAnswer, fmt.Errorf("its answer is not HTTP: %.80q", line)}
+			return &Error{record.BadAnswer, fmt.Errorf("its answer is not HTTP: %.80q", line)}
 		}
-		if response.StatusCode >= http.StatusOK {
-			return readAnswer(conn, response, headers)
+		s.Head = capture.Response{Status: response.StatusCode, Headers: headers}
+		s.response, s.body = response, response.Body
+		switch {
+		case response.StatusCode == http.StatusSwitchingProtocols && r.Headers.Has("Upgrade"):
+			s.body = in
+			return nil
+		case response.StatusCode >= http.StatusOK:
+			return nil
 		}
-		_ = response.Body.Close() // an interim answer has none
 	}
-	return Answer{}, &Error{record.BadAnswer, errors.New("it sent only interim (1xx) answers")}
-}
-
-func readAnswer(conn net.Conn, response *http.Response, headers capture.Headers) (Answer, error) {
-	body, err := io.ReadAll(io.LimitReader(response.Body, MaxAnswer+1))
-	_ = conn.Close() // first, or closing the body would read an endless one to its end
-	_ = response.Body.Close()
-	if err != nil {
-		return Answer{}, fmt.Errorf("its %d answer broke off: %w", response.StatusCode, err)
-	}
-	return Answer{
-		Response: capture.Response{Status: response.StatusCode, Headers: headers, Body: body[:min(len(body), MaxAnswer)]},
-		Cut:      len(body) > MaxAnswer,
-	}, nil
+	return &Error{record.BadAnswer, errors.New("it sent only interim (1xx) answers")}
 }

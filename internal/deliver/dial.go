@@ -70,15 +70,15 @@ func (c Client) dialTLS(ctx context.Context, to Target, host string, protocols .
 	return conn, nil
 }
 
-func exchangeHTTP2(conn net.Conn, r *capture.Request) (Answer, error) {
+func (s *Stream) exchangeHTTP2(r *capture.Request) error {
 	transport := &http.Transport{
-		DialTLSContext:     func(context.Context, string, string) (net.Conn, error) { return conn, nil },
+		DialTLSContext:     func(context.Context, string, string) (net.Conn, error) { return s.conn, nil },
 		ForceAttemptHTTP2:  true,
 		DisableCompression: true,
 	}
 	request, err := http.NewRequest(r.Method, r.Origin(), bytes.NewReader(r.Body))
 	if err != nil {
-		return Answer{}, &Error{record.NotSent, err}
+		return &Error{record.NotSent, err}
 	}
 	request.URL.Opaque, request.URL.RawQuery, request.Host = r.Path(), r.RawQuery(), r.Headers.Get("Host")
 	for _, h := range r.Headers {
@@ -87,15 +87,20 @@ func exchangeHTTP2(conn net.Conn, r *capture.Request) (Answer, error) {
 	if !r.Headers.Has("User-Agent") {
 		request.Header.Set("User-Agent", "") // or net/http sends its own
 	}
-	response, err := transport.RoundTrip(request)
+	response, err := transport.RoundTrip(request) //nolint:bodyclose // Close ends the connection
 	if err != nil {
-		return Answer{}, err
+		return err
 	}
-	var headers capture.Headers
-	for _, name := range slices.Sorted(maps.Keys(response.Header)) {
-		for _, value := range response.Header[name] {
+	s.Head = capture.Response{Status: response.StatusCode, Headers: sortedHeaders(response.Header)}
+	s.response, s.body = response, response.Body
+	return nil
+}
+
+func sortedHeaders(header http.Header) (headers capture.Headers) {
+	for _, name := range slices.Sorted(maps.Keys(header)) {
+		for _, value := range header[name] {
 			headers = append(headers, capture.Header{Name: name, Value: value})
 		}
 	}
-	return readAnswer(conn, response, headers)
+	return headers
 }

@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
-	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/project"
@@ -21,40 +21,37 @@ const (
 )
 
 // forward sends r to the app, and sets its answer when the plan says that the sender gets one.
-func (l *Listener) forward(s *project.Snapshot, r *record.Record, p plan, out *pendingForward) {
+// It returns what that answer lacks of the app's, or nil.
+func (l *Listener) forward(
+	s *project.Snapshot, r *record.Record, p plan, out *pendingForward, watch func() context.Context,
+) io.ReadCloser {
 	request, id, provider := r.Request, r.ID, r.Provider
 	out.id.Store(id)
 	if err := cmp.Or(out.refusal, l.refuseSelf(p.forward)); err != nil {
 		l.forwards.end(out)
-		if errors.Is(err, errProbableLoop) {
-			l.warn("#%d was %v (hint: forward to the app itself, not to the tunnel)", id, err)
-		}
-		l.conclude(s, r, p, &record.Attempt{
-			Kind: record.Forward, At: time.Now().UTC(), URL: p.forward.URL(&request),
-			Failure: deliver.FailureOf(err), Error: err.Error(),
-		})
-		return
+		l.conclude(s, r, p, &project.Forwarded{Attempt: l.notSent(r, p.forward, err)})
+		return nil
 	}
-	timely, answered, returned := make(chan record.Attempt), make(chan struct{}), make(chan struct{})
+	timely, answered, returned := make(chan project.Forwarded), make(chan struct{}), make(chan struct{})
 	l.spawn(func() {
 		defer l.forwards.end(out)
 		ctx, cancel := context.WithTimeoutCause(l.abortCtx, maxForwardWait, errors.New("hookeye gave up after an hour"))
 		defer cancel()
-		attempt := s.Attempt(ctx, record.Forward, provider, out.marked(&request), p.forward)
-		out.annotate(&attempt)
+		f := s.Forward(ctx, out.marked(&request), p.forward, p.streaming)
+		if f.Rest != nil {
+			f.Rest.EndWith(l.abortCtx)
+		}
+		out.annotate(&f.Attempt)
 		close(returned)
 		select {
-		case timely <- attempt:
+		case timely <- f:
 			<-answered
 		case <-answered:
-			if p.relay && !attempt.Failed() {
-				others := attempt.Note
-				attempt.Note = "late: hookeye had answered the sender already"
-				attempt.AddNote(others)
-			}
-			l.record(id, nil, attempt)
+			closeStream(f.Rest)
+			s.Grade(provider, &request, &f.Attempt, p.toldInstead())
+			l.record(id, nil, f.Attempt)
 			l.forwards.end(out) // first, so that the observer sees it gone
-			l.observer.AnsweredLate(id, attempt)
+			l.observer.AnsweredLate(id, f.Attempt)
 		}
 	})
 	defer close(answered)
@@ -67,25 +64,44 @@ func (l *Listener) forward(s *project.Snapshot, r *record.Record, p plan, out *p
 			}
 		}
 		l.delayAnswer(r, p)
-		return
+		return nil
 	}
 	select {
-	case attempt := <-timely:
-		l.conclude(s, r, p, &attempt)
+	case f := <-timely:
+		l.conclude(s, r, p, &f)
 		l.forwards.end(out)
+		return l.restOf(f, id, watch)
 	case <-p.deadline(r, 0):
 		l.conclude(s, r, p, nil)
+		return nil
 	}
 }
 
-// conclude chooses between the app's answer and hookeye's, and records the choice.
-func (l *Listener) conclude(s *project.Snapshot, r *record.Record, p plan, attempt *record.Attempt) {
+// notSent is the attempt for a request that hookeye refuses to forward.
+func (l *Listener) notSent(r *record.Record, to deliver.Target, why error) record.Attempt {
+	if errors.Is(why, errProbableLoop) {
+		l.warn("#%d was %v (hint: forward to the app itself, not to the tunnel)", r.ID, why)
+	}
+	return record.Attempt{
+		Kind: record.Forward, At: time.Now().UTC(), URL: to.URL(&r.Request),
+		Failure: deliver.FailureOf(why), Error: why.Error(),
+	}
+}
+
+// conclude chooses between the app's answer and hookeye's, and records the choice. f is nil if the app is still silent.
+func (l *Listener) conclude(s *project.Snapshot, r *record.Record, p plan, f *project.Forwarded) {
 	r.Answer = record.Answer{By: record.ByHookeye, Response: p.own}
-	if attempt != nil {
-		r.Attempts = []record.Attempt{*attempt}
-		if !attempt.Failed() && p.relay {
-			r.Answer = record.Answer{By: record.ByApp, Response: relayed(s, attempt.Response, &r.Request, p.forward)}
+	if f != nil {
+		told := project.Told{Own: &r.Answer.Response, After: p.delay}
+		switch {
+		case p.relay && !f.Failed():
+			r.Answer = record.Answer{By: record.ByApp, Response: relayed(s, f.Response, &r.Request, p.forward)}
+			told = project.Told{Relayed: true}
+		case p.relay && p.anyClient && f.Began && f.Failure != record.Loop:
+			r.Answer.Response = noAnswer() // it would take an acknowledgement for the whole of what it asked for
 		}
+		s.Grade(r.Provider, &r.Request, &f.Attempt, told)
+		r.Attempts = []record.Attempt{f.Attempt}
 	}
 	recorded := make(chan struct{})
 	l.spawn(func() {
@@ -107,20 +123,6 @@ func (l *Listener) record(id int64, answer *record.Answer, attempts ...record.At
 	if err := l.History.Conclude(id, answer, attempts...); err != nil {
 		l.warn("the answer to #%d was not stored: %v", id, err)
 	}
-}
-
-// relayed returns the app's answer as the sender gets it.
-func relayed(s *project.Snapshot, answer capture.Response, r *capture.Request, to deliver.Target) capture.Response {
-	answer.Headers = answer.Headers.EndToEnd()
-	location := answer.Headers.Get("Location")
-	rest, local := to.Owns(location)
-	if named, err := deliver.ParseTarget(s.Client.Headers.Get("Host")); err == nil && !local {
-		rest, local = named.Owns(location)
-	}
-	if local {
-		answer.Headers = answer.Headers.With("Location", r.Origin()+r.Mount+rest)
-	}
-	return answer
 }
 
 func (l *Listener) refuseSelf(to deliver.Target) error {

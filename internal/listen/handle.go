@@ -2,6 +2,8 @@ package listen
 
 import (
 	"cmp"
+	"context"
+	"io"
 	"net/http"
 	"time"
 
@@ -24,6 +26,17 @@ type plan struct {
 	// ackAfter is when own goes out although the app is still silent. Zero is never.
 	ackAfter time.Duration
 	delay    time.Duration
+	// anyClient is set if the sender is no known provider, and so may be fetching something rather than delivering.
+	anyClient bool
+	streaming project.Streaming
+}
+
+// toldInstead describes the answer that the sender got while the app was still silent.
+func (p plan) toldInstead() project.Told {
+	if p.relay {
+		return project.Told{Own: &p.own, After: max(p.delay, p.ackAfter), Waited: p.ackAfter}
+	}
+	return project.Told{Own: &p.own, After: p.delay}
 }
 
 // deadline receives this long after hookeye has to answer for the app. It is nil if that is never.
@@ -34,12 +47,12 @@ func (p plan) deadline(r *record.Record, grace time.Duration) <-chan time.Time {
 	return time.After(time.Until(r.ReceivedAt.Add(p.ackAfter + grace)))
 }
 
-func (l *Listener) handle(request *capture.Request) capture.Response {
+func (l *Listener) handle(request *capture.Request, watch func() context.Context) (capture.Response, io.ReadCloser) {
 	s := l.Snapshot()
-	if l.forwards.isOwnForward(request) {
+	if l.forwards.isOwnForward(request) || l.browsing.isOwnForward(request) {
 		l.warn("a forwarded request came back to hookeye and was refused with 508: the forward loops " +
 			"(hint: forward to the app itself, not to the tunnel)")
-		return plainAnswer(http.StatusLoopDetected, "hookeye forwards to itself")
+		return plainAnswer(http.StatusLoopDetected, "hookeye forwards to itself"), nil
 	}
 	if public := l.publicURL(s); public != "" {
 		request.URL, request.Mount = public+request.Target(), mountOf(public)
@@ -57,7 +70,10 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 			Status: http.StatusServiceUnavailable, RequestLine: r.Method + " " + r.Path(),
 			Reason: "too many compressed bodies are waiting to be unpacked",
 		})
-		return plainAnswer(http.StatusServiceUnavailable, "hookeye is busy")
+		return plainAnswer(http.StatusServiceUnavailable, "hookeye is busy"), nil
+	}
+	if r.Browser && !p.forward.IsZero() {
+		return l.passThrough(watch(), s, entry, p.forward)
 	}
 	entry.Due = !p.forward.IsZero()
 	if !p.relay {
@@ -77,15 +93,16 @@ func (l *Listener) handle(request *capture.Request) capture.Response {
 	if r.Verdict.Unexplained() {
 		l.causes.Wake()
 	}
+	var rest io.ReadCloser
 	if entry.Due {
-		l.forward(s, r, p, out)
+		rest = l.forward(s, r, p, out, watch)
 	} else {
 		l.delayAnswer(r, p)
 	}
 	if r.ID != 0 {
 		l.observer.Answered(r)
 	}
-	return r.Answer.Response
+	return r.Answer.Response, rest
 }
 
 func mountOf(publicURL string) string {
@@ -113,7 +130,7 @@ func (l *Listener) delayAnswer(r *record.Record, p plan) {
 
 func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Delivery) plan {
 	duty := d.Duty(r.Verdict)
-	p := plan{own: duty.Response, delay: s.Delay}
+	p := plan{own: duty.Response, delay: s.Delay, anyClient: !d.Provider.Known()}
 	bad := r.Verdict.Status == providers.Fail || r.Verdict.Status == providers.Stale
 	switch {
 	case duty.Refuses:
@@ -139,10 +156,17 @@ func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Deli
 		p.own, p.delay = custom.Response, cmp.Or(custom.Delay, s.Delay)
 	case p.forward.IsZero():
 	case s.Respond == config.RespondApp || duty.Decides:
-		p.relay, p.own = true, plainAnswer(http.StatusBadGateway, "the app behind hookeye gave no answer")
+		p.relay, p.own = true, noAnswer()
 	case s.Respond == config.RespondAuto:
 		// The margin is for the way back through the tunnel.
 		p.relay, p.ackAfter = true, max(duty.Deadline-max(duty.Deadline/5, 400*time.Millisecond), duty.Deadline/2)
+	}
+	if p.relay && p.anyClient {
+		// An answer that has begun goes out as a stream just before hookeye would acknowledge in its place.
+		p.streaming.Events = true
+		if p.ackAfter > 0 {
+			p.streaming.From = r.ReceivedAt.Add(p.ackAfter - p.ackAfter/20)
+		}
 	}
 	return p
 }

@@ -48,6 +48,7 @@ type Listener struct {
 	tunnel    *tunnel.Tunnel
 	observer  Observer
 	forwards  forwards
+	browsing  forwards // apart, since browser traffic does not count as waiting
 	unpacking *unpackGate
 	causes    *project.CauseSearch
 
@@ -124,7 +125,7 @@ func (l *Listener) LocalAddr() string {
 func (l *Listener) Start(observer Observer) {
 	l.observer = observer
 	l.abortCtx, l.abort = context.WithCancelCause(context.Background())
-	l.server = capture.Server{Handle: l.handle, Refused: l.refused, MaxBody: l.Config().MaxBody}
+	l.server = capture.Server{Stream: l.handle, Refused: l.refused, MaxBody: l.Config().MaxBody}
 	for _, warning := range l.Config().Warnings {
 		l.warn("%s", warning)
 	}

@@ -62,6 +62,9 @@ func (f *forwards) begin(r *capture.Request, to deliver.Target) *pendingForward 
 	case len(f.active) >= maxPending || len(f.active) > 0 && f.bytes+started.size > maxPendingBytes:
 		started.refusal = errors.New("not sent: too many requests are waiting for the app")
 	default:
+		if f.active == nil {
+			f.active = map[*pendingForward]struct{}{}
+		}
 		f.active[started] = struct{}{}
 		f.bytes += started.size
 		f.pending.Add(1)

@@ -44,6 +44,7 @@ func (s *Snapshot) classify(r *record.Record, verdictOf verdictFunc) store.Entry
 
 func (s *Snapshot) entry(r *record.Record, d *providers.Delivery, verdictOf verdictFunc) store.Entry {
 	r.Provider = d.Provider.ID()
+	r.Browser = !d.Provider.Known() && hasBrowserMarks(r.Headers)
 	r.Event, r.DeliveryID = d.Identify()
 	r.Verdict = verdictOf(d)
 	return store.Entry{Record: r, JudgedWith: s.Fingerprint}

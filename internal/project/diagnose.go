@@ -4,13 +4,20 @@ import (
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/diagnose"
 	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
 )
 
 // Diagnose says what went wrong in an attempt to deliver r.
 func (s *Snapshot) Diagnose(provider string, r *capture.Request, a record.Attempt) record.Diagnosis {
-	c := diagnose.Case{Request: r, Attempt: a, Provider: s.Catalog.Get(provider)}
+	var found providers.Assessment
 	if !a.Failed() {
-		c.Assessment = c.Provider.Assess(r, a.Response, a.Duration, s.offlineKeys)
+		found = s.Catalog.Get(provider).Assess(r, a.Response, a.Duration, s.offlineKeys)
 	}
-	return diagnose.Diagnose(c)
+	return s.diagnoseAssessed(provider, r, a, found)
+}
+
+func (s *Snapshot) diagnoseAssessed(
+	provider string, r *capture.Request, a record.Attempt, found providers.Assessment,
+) record.Diagnosis {
+	return diagnose.Diagnose(diagnose.Case{Request: r, Attempt: a, Provider: s.Catalog.Get(provider), Assessment: found})
 }

@@ -113,7 +113,10 @@ func TestWhoAnswers(t *testing.T) {
 			l.deliver(c.what, c.status, c.body)
 			p.must(l.cmd.Process.Signal(syscall.SIGTERM))
 			p.must(l.cmd.Wait())
-			if r, missed := p.record("1"), len(p.records("list", "app:missed")); r.Answer.Status != c.status || len(r.Attempts) != c.attempts || (missed == 1) == c.appIsUp {
+			// An app that is up answers 418, so what hookeye acknowledged is missed too.
+			wantMissed := !c.appIsUp || c.status < 300
+			r, missed := p.record("1"), len(p.records("list", "app:missed"))
+			if r.Answer.Status != c.status || len(r.Attempts) != c.attempts || (missed == 1) != wantMissed {
 				t.Errorf("missed %d, %+v", missed, r)
 			}
 		})

@@ -1,0 +1,31 @@
+package project
+
+import (
+	"strings"
+
+	"github.com/hookeye/hookeye/capture"
+)
+
+// hasBrowserMarks reports whether a request from no provider is a person using the app.
+// Sec-Fetch-Mode counts only as navigate, since Node's fetch sends cors.
+func hasBrowserMarks(headers capture.Headers) bool {
+	for _, h := range headers {
+		switch {
+		case h.Is("Sec-Fetch-Site"), h.Is("Sec-Fetch-Dest"), h.Is("Upgrade"),
+			h.Is("Sec-Fetch-Mode") && strings.EqualFold(h.Value, "navigate"),
+			h.Is("Accept") && acceptsEvents(h.Value):
+			return true
+		}
+	}
+	return false
+}
+
+func acceptsEvents(accept string) bool {
+	for item := range strings.SplitSeq(accept, ",") {
+		mediaType, _, _ := strings.Cut(item, ";")
+		if strings.EqualFold(strings.TrimSpace(mediaType), "text/event-stream") {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,76 @@
+package project
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
+)
+
+// Told is what the sender of a request was answered. The zero value is for a
+// resend or a sample, which no provider is waiting for.
+type Told struct {
+	// Relayed is set if the sender gets the app's answer, and so acts on it.
+	Relayed bool
+	// Own is the answer that hookeye gave in the app's place, After the request came.
+	Own   *capture.Response
+	After time.Duration
+	// Waited is how long hookeye had waited for the app when the deadline made it answer. It is zero otherwise.
+	Waited time.Duration
+}
+
+// Grade judges an attempt by the provider's rule and diagnoses it. It says
+// that the provider will do something only if the provider gets this answer.
+func (s *Snapshot) Grade(provider string, r *capture.Request, a *record.Attempt, told Told) {
+	p := s.Catalog.Get(provider)
+	var found providers.Assessment
+	if !a.Failed() {
+		found = p.Assess(r, a.Response, a.Duration, s.offlineKeys)
+		a.Accepted = found.Fault == providers.NoFault
+	}
+	failed := a.Failed() || !a.Accepted && found.Fault != providers.FaultLate
+	// An answer of hookeye's that the provider does not accept, such as a forced 500, acknowledges nothing.
+	acknowledged := !a.Accepted && told.Own != nil &&
+		p.Assess(r, *told.Own, told.After, s.offlineKeys).Fault == providers.NoFault
+	switch {
+	case told.Relayed || found.Fault == providers.NoFault:
+	case acknowledged && found.Fault != providers.FaultFollowed:
+		found.Consequence = p.Info().Name + " would not have accepted this"
+	default:
+		found.Consequence = hypothetical(p.Info().Name, found.Consequence)
+	}
+	a.Problem, a.LeavesMissed = found.Problem(), acknowledged && failed
+
+	aboutAnswer := a.Note
+	a.Note = ""
+	if told.Waited > 0 && !a.Failed() {
+		a.AddNote("late: hookeye had answered the sender already")
+	}
+	if a.LeavesMissed {
+		a.AddNote("hookeye acknowledged it, so the sender will not send it again")
+	}
+	a.AddNote(aboutAnswer)
+
+	// The time may also have gone on a locked history, which is no fault of the app's.
+	if a.Accepted && told.Waited > 0 && a.Duration > told.Waited/2 {
+		found = providers.Assessment{
+			Fault: providers.FaultLate,
+			Needs: fmt.Sprintf("an answer well before the deadline, and this took %s: hookeye had to acknowledge after %s",
+				a.Duration.Round(100*time.Millisecond), told.Waited),
+			Consequence: p.Info().Name + " might have stopped waiting",
+		}
+	}
+	a.Diagnosis = s.diagnoseAssessed(provider, r, *a, found)
+}
+
+// hypothetical words a provider's consequence, a phrase of its description such
+// as "will retry" or "gets no shipping cost", for an answer that it does not get.
+func hypothetical(name, consequence string) string {
+	if action, isFuture := strings.CutPrefix(consequence, name+" will "); isFuture {
+		return name + " would " + action
+	}
+	return "given this answer, " + consequence
+}
