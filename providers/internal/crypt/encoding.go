@@ -24,12 +24,14 @@ var (
 		Encode: func(raw []byte) string { return string(raw) },
 		parse:  func(text string) ([]byte, error) { return []byte(text), nil },
 	}
+	// Base64URL is the encoding of a JWS.
+	Base64URL = Encoding{Name: "base64url", Encode: base64.RawURLEncoding.EncodeToString, parse: DecodeAnyBase64}
 	// StrictEncodings take only their own spelling.
 	StrictEncodings = []Encoding{
 		{Name: "hex", Encode: hex.EncodeToString, parse: hex.DecodeString},
 		{Name: "hex-upper", Encode: upperHex, parse: hex.DecodeString},
 		{Name: "base64", Encode: base64.StdEncoding.EncodeToString, parse: DecodeAnyBase64},
-		{Name: "base64url", Encode: base64.RawURLEncoding.EncodeToString, parse: DecodeAnyBase64},
+		Base64URL,
 		{Name: "base64-unpadded", Encode: base64.RawStdEncoding.EncodeToString, parse: DecodeAnyBase64},
 		{Name: "base64url-padded", Encode: base64.URLEncoding.EncodeToString, parse: DecodeAnyBase64},
 	}

@@ -76,9 +76,13 @@ func (p *Provider) judgeAbsence(v *expr.View, keyring *Keyring) verdict.Verdict 
 		return verdict.Verdict{Status: verdict.Unsigned, Detail: "There is no signature, and no secret is set that would call for one."}
 	}
 	due := p.Def.Schemes[max(0, slices.IndexFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.When.Holds(v) }))]
+	absence := due.Signature.Phrase() + " is missing"
+	if due.Signature.Kind == expr.Body && due.JWT != nil {
+		absence = "the body is not a JWS with a signature"
+	}
 	return verdict.Verdict{
 		Status: verdict.Fail,
-		Detail: fmt.Sprintf("A secret is set for %s, but %s is missing.", p.Def.Name, due.Signature.Phrase()),
+		Detail: fmt.Sprintf("A secret is set for %s, but %s.", p.Def.Name, absence),
 		Fix:    "Turn on signing at the provider, and check that nothing on the way drops the signature.",
 	}
 }

@@ -36,6 +36,9 @@ func (s *Scheme) Complete(presets Presets) error {
 	if s.IsToken() {
 		s.Encoding = crypt.Text
 	}
+	if s.JWT != nil && s.Encoding.Name == "" {
+		s.Encoding = crypt.Base64URL
+	}
 	s.TimestampFormat = cmp.Or(s.TimestampFormat, UnixSeconds)
 	if err := cmp.Or(s.checkKeys(), s.chooseLayout(presets)); err != nil {
 		return err
@@ -59,7 +62,9 @@ func (s *Scheme) checkKeys() error {
 	case s.IsToken() && (!s.isZero() || s.Function != ""):
 		return errors.New("a token signs nothing; remove what says otherwise, or choose another algorithm")
 	case s.Function != "" && !s.isZero():
-		return errors.New("a function builds the signed string itself; give function or signed, not both")
+		return errors.New("a function builds the signed string itself; give function or signed, fields or jwt, not both")
+	case s.Preset != "" && s.Function == "" && s.isZero() && !s.IsToken():
+		return fmt.Errorf("preset only names a built-in scheme; to sign as that one does, write function = %q", s.Preset)
 	case !s.Certificate.URL.IsZero() && !s.Algorithm.Asymmetric():
 		return fmt.Errorf("a certificate is public, so it cannot be the key of %s; choose an rsa-, ecdsa- or ed25519 algorithm", s.Algorithm.Name)
 	}
@@ -128,8 +133,10 @@ func (s *Scheme) checkContent() error {
 		return slices.ContainsFunc(s.reads, func(p expr.Piece) bool { return p.Part.Kind == kind && len(p.Filters) > 0 })
 	}
 	signs := slices.ContainsFunc(s.reads, func(p expr.Piece) bool { return slices.Contains(p.Filters, expr.Sign) })
+	// A function's list of fields may skip the timestamp.
+	needsTimestamp := s.uses(expr.Timestamp) && s.Function == ""
 	switch {
-	case len(s.Timestamp) == 0 && (s.Signed.Uses(expr.Timestamp) || s.Tolerance.Duration > 0):
+	case len(s.Timestamp) == 0 && (needsTimestamp || s.Tolerance.Duration > 0):
 		return errors.New(`say where the timestamp is, as in timestamp = ["header:X-Timestamp"]`)
 	case s.IsToken():
 		return nil

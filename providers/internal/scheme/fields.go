@@ -66,7 +66,10 @@ type ListedField struct {
 // UnmarshalText reads "json:amount" or "id=${query:data.id|lower}".
 func (f *ListedField) UnmarshalText(text []byte) error {
 	name, template, named := strings.Cut(string(text), "=")
-	if !named || !strings.Contains(template, "${") {
+	switch {
+	case strings.HasPrefix(name, "${"):
+		named, template = false, string(text)
+	case !named || !strings.Contains(template, "${"):
 		named, template = false, "${"+string(text)+"}"
 	}
 	if err := f.Value.UnmarshalText([]byte(template)); err != nil {
@@ -141,13 +144,15 @@ func (f *Fields) check(s *Scheme) error {
 		return errors.New("order, only, except, repeats and secret_as go with all; a list is signed as it is written")
 	case f.All != "" && !s.Each.IsZero():
 		return errors.New("each goes with a list of fields, not with all")
+	case slices.ContainsFunc(f.Except, func(name string) bool { return strings.HasPrefix(name, string(f.All)+":") }):
+		return fmt.Errorf("except takes the names of fields; write them without %q", f.All+":")
 	case f.Pair.Text != "" && (!f.Pair.Uses(pairValue) || f.Pair.Signs()):
 		return errors.New(`pair must hold ${value}, as in pair = "${name}=${value}"`)
 	case f.signsRepeats() && (f.Only.Regexp != nil || f.Skip == skipEmpty || f.All == expr.JSON):
 		return errors.New("repeats can be signed only in a form or query, and not beside only or skip: a repeat could slip past those")
 	}
 	return cmp.Or(
-		textutil.OneOf("carrier", cmp.Or(f.All, expr.Form), []expr.Kind{expr.Form, expr.Query, expr.JSON}),
+		textutil.OneOf("value of all", cmp.Or(f.All, expr.Form), []expr.Kind{expr.Form, expr.Query, expr.JSON}),
 		textutil.OneOf("order", cmp.Or(f.Order, sorted), []order{sorted, sortedAnyCase, asReceived}),
 		textutil.OneOf("rule for repeats", cmp.Or(f.Repeats, refuseRepeats), []repeats{refuseRepeats, everyRepeat, distinctRepeats}),
 		textutil.OneOf("rule for skipping", cmp.Or(f.Skip, skipNone), []skip{skipNone, skipAbsent, skipEmpty}))

@@ -2,7 +2,6 @@ package scheme
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -44,9 +43,12 @@ func joseName(a crypt.Algorithm) jose.SignatureAlgorithm {
 	return jose.SignatureAlgorithm(fmt.Sprint(prefix, a.Hash.Size()*8))
 }
 
-func (j *JWT) allowed(s *Scheme) []jose.SignatureAlgorithm {
-	names := []jose.SignatureAlgorithm{joseName(s.Algorithm)}
-	for _, a := range j.Algorithms {
+func (j *JWT) algorithms(s *Scheme) []crypt.Algorithm {
+	return append([]crypt.Algorithm{s.Algorithm}, j.Algorithms...)
+}
+
+func (j *JWT) allowed(s *Scheme) (names []jose.SignatureAlgorithm) {
+	for _, a := range j.algorithms(s) {
 		names = append(names, joseName(a))
 	}
 	return names
@@ -100,31 +102,66 @@ func (l jwtLayout) claims(s *Scheme, v *expr.View) []Claim {
 	t, ok := l.token(s, v)
 	allowed := s.JWT.allowed(s)
 	c := Claim{Inputs: []crypt.Input{crypt.InputOf(t.Signed)}, Signatures: []string{t.Signature}}
+	named, _ := expr.JSONValue(t.Header, "alg")
+	index := slices.Index(allowed, jose.SignatureAlgorithm(named))
 	c.verify = func(k crypt.Key, signature []byte) bool {
-		parsed, err := jose.ParseSignedCompact(t.Signed+"."+base64.RawURLEncoding.EncodeToString(signature), allowed)
-		if err == nil && k.Public != nil {
-			_, err = parsed.Verify(k.Public)
-		} else if err == nil {
-			_, err = parsed.Verify(joseKey(k))
-		}
-		return err == nil
+		return index >= 0 && verifyToken(t, s.JWT.algorithms(s)[index], k, signature)
 	}
-	switch named, _ := expr.JSONValue(t.Header, "alg"); {
+	switch {
 	case !ok:
 		c.Malformed = textutil.Capitalise(s.Signature.Phrase()) + " is not a JWS of three segments."
 	case s.Signature.Kind == expr.Body && v.Content().Changed():
 		c.Malformed = "The JWS is compressed, or not in plain ASCII."
-	case !slices.Contains(allowed, jose.SignatureAlgorithm(named)):
+	case index < 0:
 		c.Malformed = fmt.Sprintf("The JWS names the algorithm %q, not %s.", textutil.Clip(named, 20), allowed[0])
+	case s.Algorithm.Family == crypt.ECDSA && parseStandard(t, s.JWT.algorithms(s)[index], nil) == nil:
+		c.Malformed = "The JWS is padded, or its header has crit or a field of the wrong type."
 	}
-	payload := message.NewDocument(t.Payload)
-	for _, name := range slices.Sorted(maps.Keys(s.JWT.Claims)) {
-		sent, _ := payload.Get(gjson.Escape(name))
-		if want, _ := s.JWT.Claims[name].Render(scope{View: v, scheme: s}.get, nil); sent != want {
-			c.BodyMismatch = cmp.Or(c.BodyMismatch, fmt.Sprintf("The token's claim %s is not %s.", name, describeTemplate(s.JWT.Claims[name], s)))
+	c.BodyMismatch = s.JWT.unmetClaim(scope{View: v, scheme: s}, message.NewDocument(t.Payload))
+	return []Claim{c}
+}
+
+// unmetClaim says which claim the payload lacks or has wrong, or returns "".
+func (j *JWT) unmetClaim(sc scope, payload *message.Document) string {
+	for _, name := range slices.Sorted(maps.Keys(j.Claims)) {
+		claim := j.Claims[name]
+		sent, present := payload.Get(gjson.Escape(name))
+		want, _ := claim.Render(sc.get, nil)
+		switch {
+		case !present:
+			return fmt.Sprintf("The token has no claim %s.", name)
+		case sent != want && claim.Uses(expr.Body):
+			return fmt.Sprintf("The token's claim %s does not match this body.", name)
+		case sent != want:
+			return fmt.Sprintf("The token's claim %s is not %s.", name, describeTemplate(claim, sc.scheme))
 		}
 	}
-	return []Claim{c}
+	return ""
+}
+
+// parseStandard returns nil for a token that go-jose refuses whatever its signature.
+func parseStandard(t message.Token, a crypt.Algorithm, signature []byte) *jose.JSONWebSignature {
+	compact := t.Signed + "." + base64.RawURLEncoding.EncodeToString(signature)
+	parsed, err := jose.ParseSignedCompact(compact, []jose.SignatureAlgorithm{joseName(a)})
+	if err != nil || gjson.GetBytes(t.Header, "crit").Exists() {
+		return nil
+	}
+	return parsed
+}
+
+func verifyToken(t message.Token, a crypt.Algorithm, k crypt.Key, signature []byte) bool {
+	parsed := parseStandard(t, a, signature)
+	if parsed == nil {
+		// Senders do pad segments, number their kid or use crit. Their signature is checked over the
+		// text as sent, except ECDSA's, which only go-jose reads in the form that a JWS has.
+		return a.Family != crypt.ECDSA && a.Matches(k, a.Digest(k, crypt.InputOf(t.Signed)), signature)
+	}
+	key := k.Public
+	if key == nil {
+		key = joseKey(k)
+	}
+	_, err := parsed.Verify(key)
+	return err == nil
 }
 
 func (l jwtLayout) sign(s *Scheme, r *capture.Request, k crypt.Key) error {

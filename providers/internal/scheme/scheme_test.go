@@ -92,7 +92,7 @@ func TestLayouts(t *testing.T) {
 			[][2]string{{"A=1", "A=2"}},
 		},
 		"a list with the secret in it": { // {"id":"7","crc":"s3cret/of the shop"}
-			"signature = 'json:sign' ;; algorithm = 'sha256' ;; signed = '{${fields}}' ;; fields = { list = ['json:id', 'json:absent', 'crc=${secret}'], skip = 'absent', pair = '${name|json}:${value|json}', join = ',' }",
+			"signature = 'json:sign' ;; algorithm = 'sha256' ;; signed = '{${fields}}' ;; fields = { list = ['${json:id}', 'json:absent', 'crc=${secret}'], skip = 'absent', pair = '${name|json}:${value|json}', join = ',' }",
 			post("/", `{"id":"7","sign":"5a7ab99e1f9f82580fbaa43444ba85645bb387eb08988208d93e50d2460ea763"}`),
 			[][2]string{{`"sign"`, `"Absent":1,"sign"`}},
 		},
@@ -150,6 +150,32 @@ func TestTheDescriptionChoosesAJWTsAlgorithm(t *testing.T) {
 	}
 }
 
+func TestAJWTThatGoJoseRefusesIsCheckedAsSent(t *testing.T) {
+	s := mustParse(t, jwtInHeader+"algorithm = 'hmac-sha256' ;; jwt.algorithms = ['hmac-sha512']")
+	for _, c := range []struct {
+		name, token string
+		want        bool
+	}{
+		{"a number as kid", "eyJhbGciOiJIUzI1NiIsImtpZCI6MX0.e30.3bWD8EiqHJ-nKD_JDIY0ZpSN0KlKWYfKXuN3ucbY408", true},
+		{"crit", "eyJhbGciOiJIUzI1NiIsImNyaXQiOlsiaWF0Il0sImlhdCI6MX0.e30.1fa3oOutZeBM_S23_u8b3p7OLR0nulngE20cw6W1icM", true},
+		{"padding", "eyJhbGciOiJIUzI1NiJ9IA==.e30=.3XKBbyHvMcYPXla2taNxA-IdliG18xJFSD-n592KvyM", true},
+		{"HS256 named HS512", "eyJhbGciOiJIUzUxMiIsImtpZCI6MX0.e30.L7QvihhyKm2upspRvwFDC3ZPL9X5hDnNiivMXUa0MuY", false},
+	} {
+		r := post("/", "", "Authorization: Bearer "+c.token)
+		if verifies(s, r, secret) != c.want || verifies(s, r, "another") {
+			t.Errorf("%s: verifying should give %v, and false under another secret", c.name, c.want)
+		}
+	}
+}
+
+func TestAClaimMustBeThereEvenIfItsPartIsNot(t *testing.T) {
+	r := post("/", "", "Authorization: Bearer eyJhbGciOiJIUzI1NiIsImtpZCI6MX0.e30.3bWD8EiqHJ-nKD_JDIY0ZpSN0KlKWYfKXuN3ucbY408")
+	s := mustParse(t, jwtInHeader+"algorithm = 'hmac-sha256' ;; jwt.claims.id = '${header:Id}'")
+	if got := s.Claims(expr.NewView(r))[0].BodyMismatch; verifies(s, r, secret) || got != "The token has no claim id." {
+		t.Errorf("the mismatch is %q", got)
+	}
+}
+
 func TestWhatCannotBeMeantIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"algorithm = 'md5' ;; fields.all = 'form'":                                                                 "no secret",
@@ -162,6 +188,10 @@ func TestWhatCannotBeMeantIsRefused(t *testing.T) {
 		"algorithm = 'hmac-md5' ;; signed = '${method}' ;; body_hash = { in = 'header:D', value = '${body|hex}' }": "proves nothing",
 		"algorithm = 'hmac-md5' ;; jwt = {}":                                                                       "sha256",
 		"algorithm = 'rsa-sha256' ;; jwt.algorithms = ['hmac-sha256']":                                             "same kind of key",
+		"algorithm = 'hmac-md5' ;; fields.list = ['timestamp']":                                                    "timestamp = [",
+		"algorithm = 'hmac-sha256' ;; jwt.claims.at = '${timestamp}'":                                              "timestamp = [",
+		"algorithm = 'hmac-md5' ;; fields = { all = 'form', except = ['form:a'] }":                                 `without "form:"`,
+		"algorithm = 'hmac-md5' ;; preset = 'twilio'":                                                              `function = "twilio"`,
 		"algorithm = 'hmac-md5' ;; function = 'other'":                                                             "braintree",
 	} {
 		if _, err := parse("signature = 'header:S' ;; " + text); err == nil || !strings.Contains(err.Error(), want) {

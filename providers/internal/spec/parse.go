@@ -12,6 +12,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/hookeye/hookeye/internal/tomlerr"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/scheme"
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
@@ -107,8 +109,25 @@ func tableForText(value any, target reflect.Type, key string) string {
 	return ""
 }
 
+// tableHints say how to write the keys that take a table, by the name of their Go type.
+var tableHints = map[string]string{
+	typeName[scheme.Fields]():            `a table, as in { list = ["json:id", "json:amount"] } or { all = "form" }`,
+	typeName[scheme.JWT]():               `a table, as in {} or { claims = { iss = "acme" } }`,
+	typeName[map[string]expr.Template](): `a table, as in { iss = "acme" }`,
+	typeName[scheme.BodyHash]():          `a table, as in { in = "header:Digest", value = "${body|sha256|base64}" }`,
+	typeName[scheme.Variant]():           `a list of tables, as in [{ signed = "${url}${body}" }]`,
+	typeName[expr.Remote]():              `a table, as in { url = "json:url", allowed = '^https://api\.example\.com/' }`,
+	typeName[fact]():                     `a list of tables, as in [{ label = "Account", value = "${json:account}" }]`,
+	typeName[wrongKind]():                `a list of tables, as in [{ pattern = "^sk_", is = "an API key" }]`,
+}
+
+func typeName[T any]() string { return reflect.TypeFor[T]().String() }
+
 func describeType(goType string) string {
+	hint := tableHints[strings.TrimLeft(goType, "[]*")]
 	switch {
+	case hint != "":
+		return hint
 	case strings.HasPrefix(goType, "[]"):
 		return `a list in brackets, as in ["..."]`
 	case goType == "bool":
