@@ -17,40 +17,48 @@ import (
 
 // Catalog is a set of providers. It never changes, so it is safe for concurrent use.
 type Catalog struct {
-	providers []*Provider    // by id
-	rules     []detectRule   // in the order that they are tried
-	presets   scheme.Presets // only Load adds to them
+	providers []*Provider  // by id
+	rules     []detectRule // in the order that they are tried
+	builtin   builtin
+}
+
+// builtin is what Load read. A user's descriptions draw on it, even after they have overridden a provider.
+type builtin struct {
+	providers []*Provider
+	presets   scheme.Presets
 }
 
 // Load returns the catalog of the built-in descriptions whose names match pattern.
 func Load(files fs.FS, pattern string) (*Catalog, error) {
 	names, _ := fs.Glob(files, pattern)
 	var providers []*Provider
-	presets := scheme.Presets{}
+	loaded := builtin{presets: scheme.Presets{}}
 	for _, name := range names {
 		text, err := fs.ReadFile(files, name)
 		if err == nil {
-			providers, err = addProviders(providers, presets, name, string(text), false)
+			providers, err = loaded.add(providers, name, string(text), false)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return newCatalog(providers, presets), nil
+	loaded.providers = slices.Clone(providers)
+	return newCatalog(providers, loaded), nil
 }
 
 // Extend returns a catalog that also has the [[provider]] tables of this TOML
 // text. A table with a known id replaces the keys that it gives. An error names
 // the file and line.
 func (c *Catalog) Extend(fileName, text string) (*Catalog, error) {
-	providers, err := addProviders(slices.Clone(c.providers), c.presets, fileName, text, true)
+	providers, err := c.builtin.add(slices.Clone(c.providers), fileName, text, true)
 	if err != nil {
 		return nil, err
 	}
-	return newCatalog(providers, c.presets), nil
+	return newCatalog(providers, c.builtin), nil
 }
 
-func addProviders(providers []*Provider, presets scheme.Presets, fileName, text string, custom bool) ([]*Provider, error) {
+// add returns providers with those that text describes.
+func (b builtin) add(providers []*Provider, fileName, text string, custom bool) ([]*Provider, error) {
 	decode := spec.Decode
 	if custom {
 		decode = spec.DecodeUserFile
@@ -75,16 +83,19 @@ func addProviders(providers []*Provider, presets scheme.Presets, fileName, text 
 			added = &Provider{Def: added.Def.Over(providers[i].Def), custom: providers[i].custom || def.Detect != nil}
 			providers = slices.Delete(providers, i, i+1)
 		}
-		if table, index, err := added.Def.Complete(presets); err != nil {
+		if table, index, err := added.Def.Complete(b.presets); err != nil {
 			line := tomlerr.TableLine(text, "provider."+table, tomlerr.TableLine(text, "provider", 0, n), index)
 			return nil, fmt.Errorf("%s:%d: %w", fileName, line, err)
+		}
+		for _, p := range b.providers {
+			added.Def.TakeDefaults(&p.Def)
 		}
 		providers = append(providers, added)
 	}
 	return providers, nil
 }
 
-func newCatalog(providers []*Provider, presets scheme.Presets) *Catalog {
+func newCatalog(providers []*Provider, loaded builtin) *Catalog {
 	slices.SortFunc(providers, func(a, b *Provider) int { return cmp.Compare(a.Def.ID, b.Def.ID) })
 	for i, base := range providers {
 		var products []string
@@ -97,7 +108,7 @@ func newCatalog(providers []*Provider, presets scheme.Presets) *Catalog {
 			providers[i] = &Provider{Def: base.Def, custom: base.custom, products: products}
 		}
 	}
-	c := &Catalog{providers: providers, presets: presets}
+	c := &Catalog{providers: providers, builtin: loaded}
 	for _, p := range providers {
 		for _, when := range p.Def.Detect {
 			c.rules = append(c.rules, detectRule{when, p, when.HeaderBits()})

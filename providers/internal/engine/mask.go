@@ -51,7 +51,9 @@ func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *cap
 }
 
 // A field of this name is private whoever sends it, as such a header is.
-var tokenFields = []expr.Part{{Kind: expr.Form, Name: "token"}, {Kind: expr.JSON, Name: "token"}}
+var tokenFields = []expr.Part{
+	{Kind: expr.Form, Name: "token"}, {Kind: expr.JSON, Name: "token"}, {Kind: expr.JSON, Name: "Token"},
+}
 
 func (p *Provider) privateValues(v *expr.View) []string {
 	var private []string
