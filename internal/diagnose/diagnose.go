@@ -1,15 +1,24 @@
 // Package diagnose reads an app's answer, and says what went wrong in the app's own words.
+//
+// An answer is first reduced to a statement: the few words that tell what happened. Only those are matched
+// against the signs in signs.toml, because the rest of a debug page quotes source code and request headers.
+// The fix comes from the sign, from the framework that frameworks.toml recognises, or from the code alone.
 package diagnose
 
 import (
+	"cmp"
 	"net/http"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
 
-// Case is one attempt, with what is known about it.
+// Case is one attempt, with what is known about it. Request and Provider are required.
 type Case struct {
 	// Request is what was sent. Its URL is the public one.
 	Request  *capture.Request
@@ -17,22 +26,232 @@ type Case struct {
 	Provider *providers.Provider
 	// Assessment is the answer judged by the provider's rule.
 	Assessment providers.Assessment
+	// Overrides are the headers that the user has hookeye set or, with no value, remove.
+	Overrides capture.Headers
+	// Verify judges the signature as it was sent. A healthy answer rarely needs it.
+	Verify func() providers.Verdict
+	// Mask hides secrets that show only once the answer's escapes are undone.
+	Mask func(string) string
 }
 
-// Diagnose returns the zero Diagnosis for a healthy answer.
+// Diagnose returns the zero Diagnosis for a healthy answer, and for a failure that is not the app's.
 func Diagnose(c Case) record.Diagnosis {
-	a := c.Attempt
+	d := c.diagnose()
+	if d.IsZero() {
+		return d
+	}
+	if c.Mask != nil {
+		d.Evidence, d.Fix = c.Mask(d.Evidence), c.Mask(d.Fix)
+	}
+	d.Evidence = clip(oneLine(d.Evidence), record.MaxEvidence)
+	return d
+}
+
+func (c Case) diagnose() record.Diagnosis {
+	status := c.Attempt.Status
 	switch {
-	case a.Failure.NeverReachedApp():
-		return record.Diagnosis{Code: record.CodeDown, Evidence: a.Error, Fix: "Start the app, or correct the target."}
-	case a.Failed():
-		return record.Diagnosis{Code: record.CodeBrokeOff, Evidence: a.Error, Fix: "Look in the app's log."}
-	case a.Status == http.StatusNotFound:
-		return record.Diagnosis{Code: record.CodeNotFound, Evidence: "404 Not Found", Fix: "Add a route for this path."}
-	case a.Status == http.StatusInternalServerError:
-		return record.Diagnosis{Code: record.CodeException, Evidence: "500 Internal Server Error", Fix: "Look in the app's log."}
-	case c.Assessment.Fault == providers.FaultLate:
-		return record.Diagnosis{Code: record.CodeLate, Evidence: c.Assessment.Needs, Fix: "Answer first, and do the work later."}
+	case c.Attempt.Failed() && status < http.StatusBadRequest:
+		return c.unanswered()
+	case status >= http.StatusBadRequest && c.isDueRefusal():
+		return record.Diagnosis{}
+	case status >= http.StatusBadRequest:
+		return c.refusal(c.read())
+	case status >= http.StatusMultipleChoices && status != http.StatusNotModified:
+		return c.redirect()
+	}
+	if d := c.hiddenFailure(); !d.IsZero() {
+		return d
+	}
+	return c.brokenRule()
+}
+
+// isDueRefusal reports whether the protocol demands this refusal, as Discord's does for a bad signature.
+func (c Case) isDueRefusal() bool {
+	if c.Attempt.Failed() || c.Assessment.Fault != providers.NoFault || c.Attempt.Status >= http.StatusInternalServerError {
+		return false
+	}
+	return c.duty(c.verdict()).Response.Status >= http.StatusBadRequest
+}
+
+// refusal explains a 4xx or 5xx.
+func (c Case) refusal(s statement) record.Diagnosis {
+	status := c.Attempt.Status
+	code, certain := codeOfStatus(status)
+	found := rules().match(s, status, c.Attempt.Headers)
+	switch {
+	case certain && found.Code != code:
+		found = sign{Code: code}
+	case found.Code != "":
+	case s.listsFields && (status == http.StatusBadRequest || status == http.StatusUnprocessableEntity):
+		found.Code = record.CodeValidation
+	case s.thrown && code != record.CodeNotFound && status != http.StatusUnauthorized:
+		found.Code = record.CodeException
+	case status == http.StatusUnauthorized && s.text == "":
+		found.Code = record.CodeUnexplained
+	default:
+		found.Code = code
+	}
+	isGuess := found.Code == record.CodeUnexplained || found.Code == record.CodeSignatureRejected
+	if isGuess && c.Assessment.Fault == providers.FaultNoRefusal {
+		return c.brokenRule() // right to refuse, but not with this status
+	}
+	return record.Diagnosis{Code: found.Code, Evidence: c.evidence(found.Code, s), Fix: c.fix(found, s)}
+}
+
+// codeOfStatus returns what a status means by itself, and whether no wording can change that.
+func codeOfStatus(status int) (code record.Code, certain bool) {
+	const pageExpired = 419 // Laravel's own
+	switch status {
+	case http.StatusMethodNotAllowed:
+		return record.CodeMethodNotAllowed, true
+	case http.StatusRequestEntityTooLarge, http.StatusRequestURITooLong, http.StatusRequestHeaderFieldsTooLarge:
+		return record.CodeTooLarge, true
+	case http.StatusUnsupportedMediaType:
+		return record.CodeMediaType, true
+	case http.StatusTooManyRequests:
+		return record.CodeRateLimited, true
+	case pageExpired:
+		return record.CodeCSRF, true
+	case http.StatusUnauthorized, http.StatusProxyAuthRequired:
+		return record.CodeAuthRequired, false
+	case http.StatusNotFound, http.StatusGone:
+		return record.CodeNotFound, false
+	case http.StatusNotAcceptable:
+		return record.CodeMediaType, false
+	case http.StatusMisdirectedRequest:
+		return record.CodeHostBlocked, false
+	case http.StatusUnprocessableEntity:
+		return record.CodeValidation, false
+	case http.StatusNotImplemented:
+		return record.CodeMethodNotAllowed, false
+	case http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
+		return record.CodeBadGateway, false
+	}
+	switch {
+	case status >= 520 && status <= 530: // Cloudflare's, for an origin that it cannot reach
+		return record.CodeBadGateway, false
+	case status >= http.StatusInternalServerError:
+		return record.CodeException, false
+	}
+	return record.CodeUnexplained, false
+}
+
+// hiddenFailure looks for what went wrong under a 2xx.
+func (c Case) hiddenFailure() record.Diagnosis {
+	if len(c.Attempt.Body) <= len("accepted\n") {
+		return record.Diagnosis{}
+	}
+	s := c.read()
+	if s.text == "" && !s.isPage {
+		return record.Diagnosis{}
+	}
+	var found sign
+	if s.admitsFailure || s.thrown {
+		found = rules().match(s, c.Attempt.Status, nil)
+	}
+	switch {
+	case found.Code != "":
+	case s.thrown:
+		found.Code = record.CodeException
+	case s.isPage && c.wantsNoPage():
+		found.Code = record.CodePageNotHandler
+	case s.namesError && c.Assessment.Fault == providers.NoFault && !c.duty(providers.Verdict{}).Decides:
+		found = sign{Code: record.CodeUnexplained, Fix: "The app reports an error under a status that means success. " +
+			"Look for these words in the handler, and answer 5xx when the event was not handled."}
+	default:
+		return record.Diagnosis{}
+	}
+	return record.Diagnosis{Code: found.Code, Evidence: cmp.Or(s.text, "a web page with no title"), Fix: c.fix(found, s)}
+}
+
+// wantsNoPage reports whether a page cannot be what the sender asked for.
+func (c Case) wantsNoPage() bool {
+	if c.Assessment.Fault == providers.FaultWrongContent {
+		return true
+	}
+	if c.Request.Method == http.MethodGet || c.Request.Method == http.MethodHead {
+		return false
+	}
+	return c.Provider.Known() || c.Request.Headers.Get("Sec-Fetch-Mode") != "navigate"
+}
+
+// brokenRule explains an answer that only the provider's own rule finds fault with.
+func (c Case) brokenRule() record.Diagnosis {
+	switch c.Assessment.Fault {
+	case providers.FaultWrongStatus, providers.FaultWrongContent:
+		return record.Diagnosis{
+			Code: record.CodeWrongAnswer, Evidence: c.sender() + " needs " + c.Assessment.Needs, Fix: c.wrongAnswerFix(),
+		}
+	case providers.FaultNoRefusal:
+		return record.Diagnosis{
+			Code: record.CodeWrongAnswer, Evidence: c.sender() + " needs " + c.Assessment.Needs,
+			Fix: "Verify the signature before anything else, a ping included, and answer a wrong one with that status. " +
+				c.sender() + " tests the endpoint this way.",
+		}
+	case providers.FaultLate:
+		return record.Diagnosis{Code: record.CodeLate, Evidence: c.sender() + " needs " + c.Assessment.Needs, Fix: c.lateFix()}
+	}
+	// A deadline that the provider does not publish is no part of its rule, and is never under a second.
+	if took := c.Attempt.Duration; took > time.Second {
+		if deadline := c.duty(providers.Verdict{}).Deadline; took > deadline {
+			evidence := "the answer took " + seconds(took) + ", and hookeye assumes a deadline of " + seconds(deadline)
+			return record.Diagnosis{Code: record.CodeLate, Evidence: evidence, Fix: c.lateFix()}
+		}
 	}
 	return record.Diagnosis{}
+}
+
+// evidence is the statement, with the header that says more, or else the status.
+func (c Case) evidence(code record.Code, s statement) string {
+	text := cmp.Or(s.text, statusLine(c.Attempt.Status))
+	for _, name := range rules().Codes[code].Headers {
+		if value := c.Attempt.Headers.Get(name); value != "" {
+			return text + " (" + name + ": " + value + ")"
+		}
+	}
+	return text
+}
+
+func (c Case) verdict() providers.Verdict {
+	if c.Verify == nil {
+		return providers.Verdict{}
+	}
+	return c.Verify()
+}
+
+func (c Case) duty(verdict providers.Verdict) providers.Duty {
+	return c.Provider.Duty(c.Request, verdict, nil)
+}
+
+// sender names the provider at the start of a sentence.
+func (c Case) sender() string {
+	if !c.Provider.Known() {
+		return "The sender"
+	}
+	return c.Provider.Info().Name
+}
+
+func statusLine(status int) string {
+	return strings.TrimSpace(strconv.Itoa(status) + " " + http.StatusText(status))
+}
+
+func seconds(d time.Duration) string {
+	return strconv.FormatFloat(d.Round(100*time.Millisecond).Seconds(), 'f', -1, 64) + " s"
+}
+
+func oneLine(text string) string {
+	return strings.Join(strings.Fields(strings.ToValidUTF8(text, "\uFFFD")), " ")
+}
+
+// clip returns at most limit characters.
+func clip(text string, limit int) string {
+	if utf8.RuneCountInString(text) <= limit {
+		return text
+	}
+	return string([]rune(head(text, limit*utf8.UTFMax))[:limit-1]) + "…"
+}
+
+// head returns at most limit bytes.
+func head(text string, limit int) string {
+	return text[:min(len(text), limit)]
 }

@@ -48,3 +48,9 @@ func Advice(err error) string {
 	}
 	return ""
 }
+
+// Split takes a stored message apart into its cause and its hint, if it has one.
+func Split(message string) (cause, advice string) {
+	cause, advice, _ = strings.Cut(message, " (hint: ")
+	return cause, strings.TrimSuffix(advice, ")")
+}

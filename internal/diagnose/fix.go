@@ -1,0 +1,186 @@
+package diagnose
+
+import (
+	"cmp"
+	"net/http"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
+)
+
+// maxQuoted is the most characters of a path, a name or a body that a fix repeats.
+const maxQuoted = 120
+
+// fix prefers what the sign knows, then what the framework needs, then what is true anywhere.
+func (c Case) fix(found sign, s statement) string {
+	if found.Code == record.CodeSignatureRejected {
+		return c.signatureFix(found)
+	}
+	if found.Fix != "" {
+		return c.fill(found.Fix)
+	}
+	general := rules().Codes[found.Code]
+	remedy := c.frameworkFix(found.Code, general.Fix)
+	switch {
+	case found.Code == record.CodeHostBlocked:
+		return c.hostFix(s, remedy)
+	case found.Code == record.CodeUnexplained:
+		return c.unexplainedFix(s)
+	case found.Code == record.CodeException:
+		return c.exceptionFix(s)
+	case found.Code == record.CodeAuthRequired && isStock(s.text) && !c.Attempt.Headers.Has("WWW-Authenticate"):
+		return "Sign-in middleware is the likely source, unless the handler answers so to a signature that it rejects. " + remedy
+	}
+	return c.fill(general.Cause) + " " + remedy
+}
+
+// frameworkFix returns the advice of the first framework that the answer shows and that has some.
+func (c Case) frameworkFix(topic record.Code, otherwise string) string {
+	headers := strings.ToLower(c.Attempt.Headers.String())
+	body := c.body().Text
+	for _, f := range rules().Frameworks {
+		if fix := f.Fixes[topic]; fix != "" && f.wrote(headers, body) {
+			return c.fill(fix)
+		}
+	}
+	return c.fill(otherwise)
+}
+
+// fill puts facts about the request into a sentence from the data.
+func (c Case) fill(sentence string) string {
+	if !strings.Contains(sentence, "${") {
+		return sentence
+	}
+	media, _, _ := strings.Cut(c.Request.Headers.Get("Content-Type"), ";")
+	path := cmp.Or(parseURL(cmp.Or(c.Attempt.URL, c.Request.URL)).EscapedPath(), "/")
+	return strings.NewReplacer(
+		"${method}", clip(c.Request.Method, maxQuoted),
+		"${path}", clip(path, maxQuoted),
+		"${type}", clip(cmp.Or(media, "a body with no Content-Type"), maxQuoted),
+		"${size}", strconv.Itoa(len(c.Request.Body)),
+	).Replace(sentence)
+}
+
+func (c Case) exceptionFix(s statement) string {
+	var remedy string
+	switch {
+	case s.location != "":
+		remedy = "Start at " + clip(s.location, maxQuoted) + ", then resend."
+	case s.thrown:
+		remedy = "Correct the error, then resend; the app's log has the whole trace."
+	default:
+		remedy = c.frameworkFix(record.CodeException, rules().Codes[record.CodeException].Fix)
+	}
+	if c.Attempt.Status < http.StatusMultipleChoices {
+		return "The handler hit an error, but its status says that the event was handled. " + remedy
+	}
+	return rules().Codes[record.CodeException].Cause + " " + remedy
+}
+
+// signatureFix sets the app's refusal beside hookeye's own verdict.
+func (c Case) signatureFix(found sign) string {
+	verdict := c.verdict().Status
+	switch {
+	case verdict == providers.Fail:
+		return "hookeye finds this signature wrong too, so the app is right to refuse it. hookeye verify gives the cause."
+	case found.Fix != "":
+		return c.fill(found.Fix)
+	case verdict == providers.Stale:
+		return "The signature was right, but its timestamp was too old when it was sent. Resend without --exact, which renews it."
+	case verdict == providers.Unsigned:
+		return "This request has no signature, and none is due. If the provider sent it, let such a call through unverified."
+	}
+	suspect := cmp.Or(rules().Providers[c.Provider.ID()].Signature, "it verifies a parsed body instead of the bytes that arrived")
+	if verdict != providers.Pass {
+		return "Likely the app has the wrong secret, or " + suspect + ". " +
+			"Give hookeye the secret with --secret, and its verdict tells whether the signature is right."
+	}
+	fix := "The signature is right by hookeye's secret, so likely the app has another secret, or " + suspect + "."
+	if rules().Providers[c.Provider.ID()].SignsNoBody {
+		return fix
+	}
+	return fix + " " + c.frameworkFix(record.CodeRawBody, rules().Codes[record.CodeRawBody].Fix)
+}
+
+// hostFix says which header carried the name that the app blocks.
+func (c Case) hostFix(s statement, remedy string) string {
+	const removal = " Or leave the header out with --header 'X-Forwarded-Host:'."
+	target := parseURL(c.Attempt.URL)
+	host := target.Hostname()
+	if c.Overrides.Has("Host") {
+		host = parseURL("//" + c.Overrides.Get("Host")).Hostname()
+	}
+	public := parseURL(c.Request.Origin()).Hostname()
+	forwarded := public != "" && public != host && !c.Overrides.Has("X-Forwarded-Host")
+	said := strings.ToLower(s.text)
+	switch {
+	case forwarded && strings.Contains(said, strings.ToLower(public)):
+		return "The app blocks the public name, which hookeye sends in X-Forwarded-Host: " + asClause(remedy) + removal
+	case forwarded && isLoopback(host) && !strings.Contains(said, host):
+		return "The app likely blocks the public name, which hookeye sends in X-Forwarded-Host: " + asClause(remedy) + removal
+	}
+	return "The app does not allow this host name: " + asClause(remedy) + " Or send a name that it allows with --header 'Host: NAME'."
+}
+
+func isLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return host == "localhost" || err == nil && address.IsLoopback()
+}
+
+// asClause lets a sentence that starts with an ordinary word follow a colon.
+func asClause(sentence string) string {
+	return strings.ToLower(sentence[:1]) + sentence[1:]
+}
+
+// unexplainedFix lists likely causes, and never claims one.
+func (c Case) unexplainedFix(s statement) string {
+	lead := "The answer gives no reason, so see the app's log."
+	if !isStock(s.text) {
+		lead = "Look for these words in the app's code or log."
+	}
+	var likely []string
+	signature := "the app's signature check (its secret, or a parsed body)"
+	switch verdict := c.verdict().Status; verdict {
+	case providers.Fail:
+		return lead + " The likely cause is the signature, which hookeye finds wrong too."
+	case providers.Stale:
+		return lead + " The likely cause is the signature's timestamp, which was too old: resend without --exact."
+	case providers.Unsigned:
+		signature = "a signature check, which this unsigned call cannot pass"
+	}
+	switch c.Attempt.Status {
+	case http.StatusUnauthorized:
+		likely = append(likely, "sign-in middleware in front of the route")
+	case http.StatusForbidden:
+		likely = append(likely, c.frameworkFix(topicForbidden, "a CSRF, host or sign-in guard in front of the route"))
+	case http.StatusBadRequest:
+		likely = append(likely, c.frameworkFix(topicBadRequest, "a field that the handler expects and the event lacks"))
+	default:
+		return lead + " Likely the handler, or middleware in front of it, chose this status for this event."
+	}
+	likely = append(likely, signature)
+	if own := rules().Providers[c.Provider.ID()].Likely; own != "" {
+		likely = append(likely, own)
+	}
+	return lead + " Likely causes: " + strings.Join(likely, "; ") + "."
+}
+
+func (c Case) wrongAnswerFix() string {
+	duty := c.duty(providers.Verdict{})
+	if duty.Decides || c.Assessment.Fault == providers.FaultWrongContent {
+		return "Have the handler give the answer that the provider needs, with nothing added by a layout or middleware. " +
+			"hookeye providers " + c.Provider.ID() + " describes it."
+	}
+	return "Have the handler answer with a status that the provider takes. hookeye providers " + c.Provider.ID() + " has its rule."
+}
+
+func (c Case) lateFix() string {
+	if c.duty(providers.Verdict{}).Decides {
+		return "This call waits for the app's decision, so keep slow work out of its handler."
+	}
+	return "Answer as soon as the event is verified and stored, and do the work afterwards. " +
+		"A breakpoint or a first compile also makes an answer late."
+}

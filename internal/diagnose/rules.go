@@ -1,0 +1,124 @@
+package diagnose
+
+import (
+	"bytes"
+	_ "embed"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+var (
+	//go:embed signs.toml
+	signsTOML string
+	//go:embed frameworks.toml
+	frameworksTOML string
+)
+
+// Topics that a framework has advice on, besides the codes.
+const (
+	topicHTTPS      record.Code = "https"
+	topicBadRequest record.Code = "bare-400"
+	topicForbidden  record.Code = "bare-403"
+)
+
+// ruleSet is the two data files, whose comments describe the fields.
+type ruleSet struct {
+	Signs []sign `toml:"sign"`
+	Words struct {
+		SignIn      pattern `toml:"sign_in"`
+		Boilerplate pattern `toml:"boilerplate"`
+		Closing     pattern `toml:"closing"`
+		Harmless    pattern `toml:"harmless"`
+		Receipt     pattern `toml:"receipt"`
+	} `toml:"words"`
+	Codes map[record.Code]struct {
+		Cause, Fix string
+		Headers    []string
+	} `toml:"code"`
+	Providers map[string]struct {
+		Likely, Signature string
+		SignsNoBody       bool `toml:"signs_no_body"`
+	} `toml:"provider"`
+	Frameworks []framework `toml:"framework"`
+}
+
+var rules = sync.OnceValue(func() *ruleSet {
+	var set ruleSet
+	data := strings.NewReader(signsTOML + frameworksTOML)
+	if err := toml.NewDecoder(data).DisallowUnknownFields().Decode(&set); err != nil {
+		panic("diagnose: the embedded rules are malformed: " + err.Error())
+	}
+	return &set
+})
+
+// sign is wording or a header that shows one kind of fault.
+type sign struct {
+	Code    record.Code
+	Says    pattern
+	Headers []string
+	// Refusal limits the sign to a 4xx or 2xx. Under 5xx its words may be about a service that the handler called.
+	Refusal  bool
+	Statuses []int
+	Fix      string
+}
+
+// paths matches URLs, paths and action names, which are the user's own words and may hold any of a sign's.
+var paths = lazy(`https?://\S+|(^|[\s"'(:])/[^\s"']*|\bin [\w:]+#\w+`)
+
+// match returns the first sign that the statement or the headers show.
+func (r *ruleSet) match(s statement, status int, headers capture.Headers) sign {
+	text := paths().ReplaceAllString(s.text, "$1/")
+	lines := strings.ToLower(headers.String())
+	for _, candidate := range r.Signs {
+		switch {
+		case candidate.Refusal && (status >= http.StatusInternalServerError || status == http.StatusNotFound):
+		case candidate.Refusal && status < http.StatusBadRequest && !s.namesError:
+		case len(candidate.Statuses) > 0 && !slices.Contains(candidate.Statuses, status):
+		case candidate.Says.matches(text) || containsAny(lines, candidate.Headers):
+			return candidate
+		}
+	}
+	return sign{}
+}
+
+type framework struct {
+	Name          string
+	Headers, Body []string
+	Fixes         map[record.Code]string `toml:"fix"`
+}
+
+// wrote reports whether the answer has one of the framework's marks. headers is in lower case.
+func (f framework) wrote(headers string, body []byte) bool {
+	return containsAny(headers, f.Headers) ||
+		slices.ContainsFunc(f.Body, func(mark string) bool { return bytes.Contains(body, []byte(mark)) })
+}
+
+func containsAny(text string, parts []string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(text, part) })
+}
+
+// pattern is a regular expression in lower case, with an alternative on each line. It is compiled on first use.
+type pattern struct{ compiled func() *regexp.Regexp }
+
+// UnmarshalText reads it from the data.
+func (p *pattern) UnmarshalText(text []byte) error {
+	p.compiled = lazy(strings.ReplaceAll(strings.TrimSpace(string(text)), "\n", "|"))
+	return nil
+}
+
+func (p pattern) matches(text string) bool {
+	return p.compiled != nil && p.compiled().MatchString(strings.ToLower(text))
+}
+
+// lazy keeps a regular expression from slowing every command's start.
+func lazy(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}

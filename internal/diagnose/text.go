@@ -1,0 +1,146 @@
+package diagnose
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/hookeye/hookeye/internal/htmltext"
+)
+
+// typeName is an exception's class in any language: KeyError, java.io.IOException, Stripe\Exception\X, ActiveRecord::Y.
+const typeName = `(?:[\w$]+(?:\.|\\|::))*[\w$]*(?:Error|Exception|Throwable|Fault)|(?:[A-Z]\w*(?:::|\\))+[A-Z]\w*`
+
+var (
+	// thrownLine is a type with its message, or the way Elixir, Go and Rust begin one.
+	thrownLine = lazy(`^(?:Uncaught |Unhandled exception\. |Caused by: |Exception in thread "[^"]*" )?(?:` + typeName +
+		`)(?: \[\w+\]| \(\w+\))?(?::| - ) ?\S|^\*\* \([\w.]+\) |^(?i:panic): |^thread '[^']*' panicked`)
+	// thrownHeading is a type whose message is on the next line, as Django, Rails, Sinatra and Phoenix write it.
+	thrownHeading = lazy(`^(?:# )?(?:[A-Z][\w.:]*[a-z]\w* (?:at (?:[A-Z]+ )?/\S*|in [\w:]+(?:#\w+)?$)|(?:` + typeName + `)$)`)
+	stackFrame    = lazy(`^\s*(?:at \S.*(?::\d+\)?|:line \d+|\))$|File ".*", line \d|#\d+ [/{\w]|(?:from )?\S+\.rb:\d+:in |goroutine \d+ \[)`)
+	// sourceLine captures a frame's file and line in Python, .NET, and the languages that write file:line.
+	sourceLine = lazy(`File "([^"]+)", line (\d+)|\bin (\S+):line (\d+)|Exception Location: (\S+), line (\d+)|` +
+		`(?:^|[\s(])(?:file://)?((?:[A-Z]:)?[\w./\\@-]+\.(?:[cm]?[jt]sx?|rb|go|exs?|php))[:(](\d+)`)
+	libraryPath = lazy(`node_modules|-packages|[/\\](?:vendor|gems|deps|\.next|pkg/mod|go/src|lib/python[\d.]*|lib/ruby)[/\\]`)
+	phpError    = lazy(`(?:Fatal error|Parse error|Warning|Notice|Deprecated): +(?s:.*?) in \S.* on line \d+`)
+)
+
+// readText reads plain text: a stack trace, or a sentence or two.
+func readText(text string, succeeded bool) statement {
+	const maxReceipt = 600
+	lines := splitLines(text)
+	if s := readTrace(lines, text, succeeded); s.thrown {
+		return s
+	}
+	if succeeded && len(text) > maxReceipt {
+		return statement{}
+	}
+	if end := slices.IndexFunc(lines, stackFrame().MatchString); end > 0 {
+		return statement{text: strings.Join(lines[:end], " "), thrown: true, location: locate(lines[end:])}
+	}
+	s := statement{text: strings.Join(lines, " "), admitsFailure: true}
+	first, _, labelled := strings.Cut(strings.ToLower(head(s.text, 40)), ":")
+	s.namesError = labelled && (first == "error" || strings.HasSuffix(first, " error") && !strings.HasPrefix(first, "no "))
+	return s
+}
+
+func splitLines(text string) (lines []string) {
+	for line := range strings.Lines(text) {
+		if strings.TrimSpace(line) != "" {
+			lines = append(lines, strings.TrimRight(head(line, maxStatement), " \t\r\n"))
+		}
+		if len(lines) == maxLines {
+			break
+		}
+	}
+	return lines
+}
+
+// readTrace finds the telling line of an exception that starts the text. whole is the text of which lines is the start.
+func readTrace(lines []string, whole string, succeeded bool) statement {
+	if len(lines) == 0 {
+		return statement{}
+	}
+	first := strings.TrimSpace(lines[0])
+	const python = "Traceback (most recent call last):"
+	switch {
+	case strings.HasSuffix(first, python) || !succeeded && len(lines) > 1 && strings.HasSuffix(lines[1], python):
+		return readPythonTrace(whole[max(0, strings.LastIndex(whole, python)):])
+	case thrownLine().MatchString(first):
+		frames := slices.IndexFunc(lines, stackFrame().MatchString)
+		if frames <= 0 {
+			// Without frames, "Error: ..." is how many a handler words its own refusal.
+			return statement{text: strings.Join(lines[:min(len(lines), 2)], " "), thrown: !strings.HasPrefix(first, "Error")}
+		}
+		text := strings.Join(lines[:min(frames, 6)], " ")
+		return statement{text: join(text, rootCause(lines[frames:])), thrown: true, location: locate(lines[frames:])}
+	case thrownHeading().MatchString(first) && !isStock(first) && len(lines) > 1:
+		rest := slices.DeleteFunc(slices.Clone(lines[1:]), func(line string) bool {
+			line = strings.TrimSpace(line)
+			return line == "Exception:" || strings.Contains(first, line)
+		})
+		text := strings.TrimPrefix(first, "# ")
+		if len(rest) > 0 && !stackFrame().MatchString(rest[0]) {
+			text += " " + rest[0]
+		}
+		return statement{text: text, thrown: true, location: locate(rest)}
+	}
+	return statement{}
+}
+
+// readPythonTrace reads a traceback, which ends with the exception and has the innermost frame last.
+func readPythonTrace(trace string) statement {
+	lines := splitLines(trace)
+	for i, line := range lines {
+		if i > 0 && line[0] != ' ' && line[0] != '\t' {
+			frames := slices.Clone(lines[:i])
+			slices.Reverse(frames)
+			return statement{text: strings.Join(lines[i:min(i+3, len(lines))], " "), thrown: true, location: locate(frames)}
+		}
+	}
+	return statement{}
+}
+
+// rootCause returns the last of Java's "Caused by" lines.
+func rootCause(lines []string) string {
+	for _, line := range slices.Backward(lines) {
+		if strings.HasPrefix(line, "Caused by: ") {
+			return line
+		}
+	}
+	return ""
+}
+
+// locate returns the first file and line that is not a library's.
+func locate(frames []string) string {
+	for _, frame := range frames {
+		if !stackFrame().MatchString(frame) && !strings.HasPrefix(frame, "Exception Location:") {
+			continue
+		}
+		groups := sourceLine().FindStringSubmatch(frame)
+		if groups != nil && !libraryPath().MatchString(frame) {
+			return strings.Join(slices.DeleteFunc(groups[1:], func(group string) bool { return group == "" }), ":")
+		}
+	}
+	return ""
+}
+
+// readPHP finds an error that PHP printed into the output, wherever the script had got to. A fatal one goes first.
+func readPHP(body []byte) statement {
+	for _, level := range []string{"Fatal error", "Parse error", "Warning", "Notice", "Deprecated"} {
+		// Each way to print one: as HTML, through Xdebug, and as text.
+		for _, mark := range []string{"<b>" + level + "</b>:", "( ! )</span> " + level + ":", "\n" + level + ": ", "PHP " + level + ": "} {
+			at := bytes.Index(body, []byte(mark))
+			if at < 0 && !bytes.HasPrefix(body, []byte(strings.TrimPrefix(mark, "\n"))) {
+				continue
+			}
+			start := max(at, 0)
+			printed := htmltext.Text(body[start:min(len(body), start+8*maxStatement)])
+			if text := phpError().FindString(printed); text != "" {
+				text, _, _ = strings.Cut(text, " Stack trace:")
+				return statement{text: text, thrown: true}
+			}
+		}
+	}
+	return statement{}
+}
