@@ -38,10 +38,6 @@ func (b optionalBool) Set(text string) error {
 	return nil
 }
 
-func usageError(cmd *cobra.Command, err error) error {
-	return hint.Add(err, "see "+cmd.CommandPath()+" --help")
-}
-
 // arity checks the number of arguments. A negative most is no limit.
 func arity(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {

@@ -26,7 +26,7 @@ func (a *app) listenCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "listen",
 		Short: "Capture requests and show them live (the default)",
-		Args:  arity(0, 0),
+		Args:  rejectListenArguments,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			listener, err := a.bind(cmd, flags)
 			if err != nil {

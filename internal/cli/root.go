@@ -16,7 +16,6 @@ import (
 
 	"github.com/hookeye/hookeye/internal/config"
 	"github.com/hookeye/hookeye/internal/deliver"
-	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/project"
 )
 
@@ -99,17 +98,7 @@ func (a *app) rootCommand(version string) *cobra.Command {
 	root.Long = root.Short + ".\n\nWith no command, hookeye listens. " +
 		"To see it work without a tunnel or a secret, run hookeye demo."
 	root.SilenceErrors, root.SilenceUsage = true, true
-	root.SuggestionsMinimumDistance = 2
-	root.Args = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return nil
-		}
-		advice := "hookeye --help lists the commands"
-		if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
-			advice = "did you mean " + similar[0] + "?"
-		}
-		return hint.New(fmt.Sprintf("unknown command %q", args[0]), advice)
-	}
+	root.Args = rejectArguments
 	root.SetOut(a.out)
 	root.SetErr(a.err)
 	root.SetFlagErrorFunc(usageError)
@@ -125,6 +114,7 @@ func (a *app) rootCommand(version string) *cobra.Command {
 		a.sendCommand(), a.exportCommand(), a.importCommand(), a.checkCommand(), a.learnCommand(), a.waitCommand(),
 		a.diffCommand(), a.deleteCommand(), a.providersCommand(), a.confirmCommand(), a.trustCommand(),
 	)
+	rejectUnknownShell(root)
 	return root
 }
 

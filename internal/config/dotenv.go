@@ -57,6 +57,7 @@ func (c *Config) readDotEnv() environment {
 	} else {
 		c.readEachStatement(path, lines, values)
 	}
+	env.names = slices.Sorted(maps.Keys(values))
 	env.lookup = func(name string) string {
 		if hashed[name] {
 			c.warn("%s in %s has an unquoted #, where some readers cut the value and others do not "+

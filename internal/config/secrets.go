@@ -1,11 +1,14 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -15,6 +18,8 @@ import (
 )
 
 const envPrefix = "HOOKEYE_SECRET_"
+
+var secretWord = regexp.MustCompile(`(WEBHOOK_)?SECRETS?`)
 
 // EnvName returns hookeye's own variable for a secret's name.
 func EnvName(secretName string) string {
@@ -67,7 +72,7 @@ func (c *Config) gatherSecrets(options Options, files []*file) error {
 	}
 	environments := []environment{c.readDotEnv()}
 	if options.Sandbox == "" {
-		environments = slices.Insert(environments, 0, environment{lookup: os.Getenv})
+		environments = slices.Insert(environments, 0, environment{lookup: os.Getenv, names: variableNames()})
 	}
 	slots := c.secretSlots()
 	if err := c.addOwnVariables(slots, environments); err != nil {
@@ -94,6 +99,7 @@ func (c *Config) gatherSecrets(options Options, files []*file) error {
 
 type environment struct {
 	lookup func(name string) string
+	names  []string
 	suffix string
 	// untrustedFile is the file that it comes from, unless the user trusts that.
 	untrustedFile string
@@ -101,6 +107,7 @@ type environment struct {
 
 func (c *Config) addOwnVariables(slots []providers.SecretInfo, environments []environment) error {
 	for _, env := range environments {
+		c.warnOfUnknownVariables(slots, env)
 		for _, slot := range slots {
 			variable := EnvName(slot.Name)
 			if text := env.lookup(variable); text != "" {
@@ -115,6 +122,41 @@ func (c *Config) addOwnVariables(slots []providers.SecretInfo, environments []en
 		}
 	}
 	return nil
+}
+
+func variableNames() (names []string) {
+	for _, entry := range os.Environ() {
+		name, _, _ := strings.Cut(entry, "=")
+		if runtime.GOOS == "windows" {
+			name = strings.ToUpper(name) // where case does not count
+		}
+		names = append(names, name)
+	}
+	return names
+}
+
+// warnOfUnknownVariables names those that look like hookeye's own and are not read.
+func (c *Config) warnOfUnknownVariables(slots []providers.SecretInfo, env environment) {
+	known := make([]string, len(slots))
+	for i, slot := range slots {
+		known[i] = EnvName(slot.Name)
+	}
+	for _, name := range env.names {
+		upper := strings.ToUpper(name)
+		if !strings.HasPrefix(upper, "HOOKEYE_") || slices.Contains(known, name) {
+			continue
+		}
+		// HOOKEYE_GITHUB_SECRET is the same words in another order.
+		provider := strings.Trim(secretWord.ReplaceAllString(strings.TrimPrefix(upper, "HOOKEYE_"), ""), "_")
+		meant := cmp.Or(hint.Nearest(upper, known), hint.Nearest(envPrefix+provider, known))
+		switch {
+		case meant != "":
+			c.warn("%s%s is not read (hint: did you mean %s?)", name, env.suffix, meant)
+		case strings.Contains(upper, "SECRET"):
+			c.warn("%s%s names no provider's secret, and is not read (hint: hookeye providers NAME gives the variable)",
+				name, env.suffix)
+		}
+	}
 }
 
 // addSecret reports whether the secret is a new one.
