@@ -31,6 +31,12 @@ func (p *Provider) Resign(original, edited *capture.Request, keys *Keyring, now 
 	return p.inner.Resign(original, edited, keys.unwrap(), now)
 }
 
+// Expiry returns when the request's timestamped signature becomes too old for
+// the provider's rule. It is zero if none does. The signature is not verified.
+func (p *Provider) Expiry(r *capture.Request) time.Time {
+	return p.inner.Expiry(r)
+}
+
 // Renew returns the request with a fresh timestamp and signature. It returns r
 // itself if no timestamp is signed. It refuses a signature that is not right
 // under today's secrets, so renewing never makes a bad request good.

@@ -25,12 +25,20 @@ func text(get func() string) writer {
 }
 
 func (m *model) copy(what string, write writer) tea.Cmd {
+	return m.copyWarning(what, write, func() string { return "" })
+}
+
+// copyWarning is copy with something to add, unless that turns out empty.
+func (m *model) copyWarning(what string, write writer, warning func() string) tea.Cmd {
 	return background(func() resultMsg {
 		var content strings.Builder
 		var said string
 		hasCredentials, err := write(&content)
 		if err == nil {
 			said, err = copyText(m.terminal, what, content.String())
+		}
+		if text := warning(); text != "" {
+			said += "; " + text
 		}
 		return m.exported(said, hasCredentials, err)
 	})
@@ -54,7 +62,10 @@ func (m *model) exporter(ids []int64, how project.Export) writer {
 
 func (m *model) copyCurl() tea.Cmd {
 	ids := []int64{m.list.selected}
-	return m.copy(describeIDs(ids)+" as curl", m.exporter(ids, project.Export{Format: export.Formats[0]}))
+	how := project.Export{Format: export.Formats[0]}
+	return m.copyWarning(describeIDs(ids)+" as curl", m.exporter(ids, how), func() string {
+		return m.listener.ExpiryWarning(m.ctx, ids, how)
+	})
 }
 
 func (m *model) copyURL() tea.Cmd {

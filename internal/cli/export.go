@@ -34,6 +34,9 @@ func (a *app) exportCommand() *cobra.Command {
 			if hasCredentials && err == nil {
 				a.status("warning: the export holds a credential (hint: use --redact before you share it)")
 			}
+			if warning := a.project.ExpiryWarning(ctx, ids, how); warning != "" && err == nil {
+				a.status("warning: %s", warning)
+			}
 			return err
 		}),
 	}

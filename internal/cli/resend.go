@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hookeye/hookeye/internal/export"
+	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
@@ -19,6 +21,7 @@ import (
 type sendFlags struct {
 	json     bool
 	bodyFile string
+	anyBody  bool
 	timeout  time.Duration
 }
 
@@ -26,6 +29,7 @@ func (a *app) addSendFlags(cmd *cobra.Command, flags *sendFlags) {
 	a.addTargetFlags(cmd)
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the record, with the new attempt last")
 	cmd.Flags().StringVar(&flags.bodyFile, "body", "", "send the bytes of `FILE` as the body, signed")
+	cmd.Flags().BoolVar(&flags.anyBody, "any-body", false, "take --body as it is, even if it looks like an exported request")
 	cmd.Flags().DurationVar(&flags.timeout, "timeout", time.Minute, "how long to wait for the app's answer; 0 is without end")
 }
 
@@ -35,6 +39,10 @@ func (a *app) body(ctx context.Context, flags sendFlags) ([]byte, error) {
 		return nil, nil
 	}
 	data, err := a.readInput(ctx, flags.bodyFile)
+	if err == nil && !flags.anyBody && export.HoldsRequests(data) {
+		return nil, hint.New("--body is given a whole request, with its headers, and not just a body",
+			"hookeye import it and then resend it, or take its body from hookeye show ID --body; --any-body sends it as it is")
+	}
 	return append([]byte{}, data...), err
 }
 

@@ -15,15 +15,8 @@ func (s *Snapshot) guardRemote(r *capture.Request, to deliver.Target) error {
 	if !s.IsUntrustedRemote(to) {
 		return nil
 	}
-	sent := &capture.Request{URL: r.URL, Headers: s.Client.Override(r.Headers)}
-	head := []byte(sent.URL + "\n" + sent.Headers.String())
 	for _, secret := range s.OutsideSecrets() {
-		finder := mask.NewThorough("", secret.Value)
-		inHead, _ := finder.Body(nil, head)
-		inBody, _ := finder.Body(r.Headers, r.Body)
-		// A short secret is found only where it is the whole value.
-		isValue := slices.ContainsFunc(sent.Headers, func(h capture.Header) bool { return h.Value == secret.Value })
-		if isValue || !bytes.Equal(inHead, head) || !bytes.Equal(inBody, r.Body) {
+		if holdsSecret(r, s.Client.Override(r.Headers), secret) {
 			return s.RefuseRemote("it holds the secret for "+secret.Name, to)
 		}
 	}
@@ -32,6 +25,17 @@ func (s *Snapshot) guardRemote(r *capture.Request, to deliver.Target) error {
 		return s.RefuseRemote("your own headers hold a credential", to)
 	}
 	return nil
+}
+
+// holdsSecret reports whether a request that goes out with these headers shows a secret. Its own say how to read the body.
+func holdsSecret(r *capture.Request, sent capture.Headers, secret providers.Secret) bool {
+	head := []byte(r.URL + "\n" + sent.String())
+	finder := mask.NewThorough("", secret.Value)
+	inHead, _ := finder.Body(nil, head)
+	inBody, _ := finder.Body(r.Headers, r.Body)
+	// A short secret is found only where it is the whole value.
+	isValue := slices.ContainsFunc(sent, func(h capture.Header) bool { return h.Value == secret.Value })
+	return isValue || !bytes.Equal(inHead, head) || !bytes.Equal(inBody, r.Body)
 }
 
 // signingKeys returns the keys with which to sign for a target. For a remote

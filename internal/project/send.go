@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"time"
@@ -46,13 +47,22 @@ func (in *Project) Draft(ctx context.Context, provider, event string, body []byt
 }
 
 // usualRequest has the path that this provider last called, for a target that names none.
+// Failing that, it has the path at which the app last accepted a sample.
 func (in *Project) usualRequest(ctx context.Context, provider string) *capture.Request {
+	const lookBack = 200
 	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
-	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: 1})
-	if latest, _ := in.History.Summaries(ctx, ids); len(latest) > 0 {
-		return &capture.Request{URL: latest[0].Path}
+	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: lookBack})
+	accepted := ""
+	for _, id := range ids {
+		switch r, err := in.Peek(ctx, id); {
+		case err != nil:
+		case !wasSent(r):
+			return &capture.Request{URL: r.Path()}
+		case r.Attempts[0].Accepted:
+			accepted = cmp.Or(accepted, r.Path())
+		}
 	}
-	return &capture.Request{URL: "/"}
+	return &capture.Request{URL: cmp.Or(accepted, "/")}
 }
 
 // SendTo is Send with the target given, for a sample whose public URL starts with the path mount.

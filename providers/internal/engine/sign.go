@@ -46,6 +46,19 @@ func (p *Provider) Renew(r *capture.Request, keys *Keyring, now time.Time) (*cap
 	return p.Resign(r, r, keys, now)
 }
 
+// Expiry returns when the request's timestamped signature becomes too old, or zero if none does.
+func (p *Provider) Expiry(r *capture.Request) time.Time {
+	v := p.Bind(expr.NewView(r))
+	for _, s := range p.Def.Schemes {
+		text, dated := s.SignedTime(v)
+		signedAt, readable := s.TimestampFormat.Parse(text)
+		if dated && readable && s.Present(v) && p.Tolerance(s) > 0 {
+			return signedAt.Add(p.Tolerance(s))
+		}
+	}
+	return time.Time{}
+}
+
 // SignersLike returns signers for the signatures that a request carries, or
 // that it ought to carry if it has none.
 func (p *Provider) SignersLike(v *expr.View, keyring *Keyring) ([]scheme.Signer, error) {

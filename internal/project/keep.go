@@ -1,0 +1,45 @@
+package project
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/hookeye/hookeye/internal/filter"
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/internal/store"
+)
+
+// maxCaptureSearch bounds the search for a listener's copy of a sample.
+const maxCaptureSearch = 1000
+
+// KeepSent stores what Send sent, and sets its ID. lastID is the history's from before it was sent.
+// It passes over a sample that reached nothing, and one that a listener on this history has captured.
+func (in *Project) KeepSent(ctx context.Context, r *record.Record, lastID int64) error {
+	if r.LastAttempt().Failure.NeverReachedApp() || in.captured(ctx, r, lastID) {
+		return nil
+	}
+	s := in.current.Load()
+	for _, secret := range s.Secrets {
+		if holdsSecret(&r.Request, r.Headers, secret) {
+			return errors.New("it holds the secret for " + secret.Name + " in clear")
+		}
+	}
+	return in.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
+}
+
+// captured goes by content, since the way to a listener may lead through a tunnel. A listener stores before it answers.
+func (in *Project) captured(ctx context.Context, sent *record.Record, lastID int64) bool {
+	since := filter.All(filter.IDRange{Low: lastID + 1, High: lastID + maxCaptureSearch})
+	ids, _ := in.History.IDs(ctx, store.Query{Filter: since}) // after a failure it is kept, at worst twice
+	return slices.ContainsFunc(ids, func(id int64) bool {
+		r, err := in.Peek(ctx, id)
+		return err == nil && !wasSent(r) && r.Method == sent.Method && bytes.Equal(r.Body, sent.Body)
+	})
+}
+
+// wasSent reports whether hookeye made the request up and sent it to the app itself.
+func wasSent(r *record.Record) bool {
+	return len(r.Attempts) > 0 && r.Attempts[0].Kind == record.Send
+}
