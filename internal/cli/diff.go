@@ -12,16 +12,21 @@ import (
 func (a *app) diffCommand() *cobra.Command {
 	var reveal bool
 	cmd := &cobra.Command{
-		Use:               "diff ID ID",
-		Short:             "Compare the headers and decoded bodies of two requests",
-		Args:              arity(2, 2),
+		Use:               "diff ID [ID]",
+		Short:             "Compare the headers and decoded bodies of two requests, or of one and its last edit",
+		Args:              arity(1, 2),
 		ValidArgsFunction: completeID,
 		RunE: a.withProject(func(ctx context.Context, args []string) error {
 			ids, err := a.choose(ctx, selection{}, args)
 			if err != nil {
 				return err
 			}
-			diff, err := interruptible(ctx, func() (string, error) { return a.project.Diff(ctx, ids[0], ids[1], reveal) })
+			diff, err := interruptible(ctx, func() (string, error) {
+				if len(args) == 1 {
+					return a.project.DiffEdit(ctx, ids[0], reveal)
+				}
+				return a.project.Diff(ctx, ids[0], ids[1], reveal)
+			})
 			fmt.Fprint(a.out, safe.Text(diff))
 			return err
 		}),

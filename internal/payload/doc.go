@@ -49,6 +49,7 @@ const (
 	FormatXML       Format = "XML"
 	FormatForm      Format = "form"
 	FormatMultipart Format = "multipart"
+	FormatPage      Format = "HTML as text"
 	FormatJQ        Format = "jq"
 )
 

@@ -3,8 +3,12 @@ package project
 import (
 	"context"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/mask"
 	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
@@ -32,6 +36,14 @@ type Details struct {
 	Confirmation string
 	// SecretHelp says where to find the provider's secret, if the verdict is that none is set.
 	SecretHelp string
+
+	// secrets is nil if they were to be revealed.
+	secrets *mask.Masker
+}
+
+// Decode lays out the body of an answer or an edit, masked as the record is.
+func (d *Details) Decode(headers capture.Headers, body []byte) *payload.Doc {
+	return payload.DecodeAnswer(headers, body, d.secrets)
 }
 
 // Details works out what is shown about a request.
@@ -48,6 +60,9 @@ func (in *Project) Details(ctx context.Context, r *record.Record, reveal bool) (
 	d.Record, d.HasCredentials = s.maskRecord(r)
 	if reveal {
 		d.Record = r
+	} else {
+		d.secrets = s.secrets
+		s.maskAnswerCredentials(d.Record)
 	}
 	for i := 0; i < len(d.Facts) && !reveal; i++ {
 		d.Facts[i].Value = s.secrets.String(d.Facts[i].Value)
@@ -57,23 +72,84 @@ func (in *Project) Details(ctx context.Context, r *record.Record, reveal bool) (
 	return d, err
 }
 
+// maskAnswerCredentials hides what the app's headers hold, such as a session cookie, in a copy from maskRecord.
+func (s *Snapshot) maskAnswerCredentials(r *record.Record) {
+	hide := func(answer *capture.Response) {
+		masked, _ := s.Catalog.Get(r.Provider).Mask(&capture.Request{Headers: answer.Headers}, nil)
+		answer.Headers = masked.Headers
+	}
+	hide(&r.Answer.Response)
+	for i := range r.Attempts {
+		hide(&r.Attempts[i].Response)
+	}
+}
+
+// MaskWords hides configured secrets in what is said about an attempt, for a line that shows no body.
+func (in *Project) MaskWords(a record.Attempt) record.Attempt {
+	secrets := in.current.Load().secrets
+	for _, text := range []*string{&a.Error, &a.Problem, &a.Diagnosis.Evidence, &a.Diagnosis.Fix} {
+		*text = secrets.String(*text)
+	}
+	return a
+}
+
+// TrySample returns why this sample cannot be made with today's secrets, or nil. It sends nothing.
+func (in *Project) TrySample(p *providers.Provider, event string) error {
+	_, err := p.Sample(providers.Sample{Event: event, URL: "http://localhost/", Now: time.Now()}, in.current.Load().offlineKeys)
+	return err
+}
+
+// LastEdit returns the request as the user last edited and sent it, or nil.
+func LastEdit(r *record.Record) *capture.Request {
+	for _, a := range slices.Backward(r.Attempts) {
+		if a.Edited != nil {
+			return a.Edited
+		}
+	}
+	return nil
+}
+
 // Diff compares two stored requests. Credentials are masked unless reveal is set.
 func (in *Project) Diff(ctx context.Context, first, second int64, reveal bool) (string, error) {
-	var sides [2]payload.Side
-	s := in.current.Load()
+	var sides [2]diffSide
 	for i, id := range []int64{first, second} {
 		r, err := in.Peek(ctx, id)
 		if err != nil {
 			return "", err
 		}
-		sides[i] = (payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request})
-		if !reveal {
-			sides[i].Request, _ = s.Catalog.Get(r.Provider).Mask(&r.Request, s.keys)
-		}
+		sides[i] = diffSide{payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request}, r.Provider}
 	}
+	return in.current.Load().diff(sides, reveal), nil
+}
+
+// DiffEdit is Diff of a stored request and its last edit.
+func (in *Project) DiffEdit(ctx context.Context, id int64, reveal bool) (string, error) {
+	r, err := in.Peek(ctx, id)
+	if err != nil {
+		return "", err
+	}
+	edit := LastEdit(r)
+	if edit == nil {
+		return "", hint.New(fmt.Sprintf("#%d has no edit to compare it with", id), "give a second id to compare two requests")
+	}
+	return in.current.Load().diff([2]diffSide{
+		{payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request}, r.Provider},
+		{payload.Side{Label: fmt.Sprintf("#%d edited", id), Request: edit}, r.Provider},
+	}, reveal), nil
+}
+
+type diffSide struct {
+	payload.Side
+	provider string
+}
+
+func (s *Snapshot) diff(sides [2]diffSide, reveal bool) string {
 	if reveal {
-		return payload.Diff(sides[0], sides[1]), nil
+		return payload.Diff(sides[0].Side, sides[1].Side)
+	}
+	for i, side := range sides {
+		sides[i].Request, _ = s.Catalog.Get(side.provider).Mask(side.Request, s.keys)
 	}
 	// Decoding may have uncovered what no search of the bodies could.
-	return s.secrets.String(payload.Diff(sides[0], sides[1])), nil
+	return s.secrets.String(payload.Diff(sides[0].Side, sides[1].Side))
 }
