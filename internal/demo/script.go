@@ -29,7 +29,7 @@ func indent(body []byte) []byte {
 var script = []call{
 	{provider: "coolpay", event: "payment.authorize", path: "/coolpay"},
 	{provider: "klap", event: "confirm", path: "/klap/confirm"},
-	{provider: "klix", event: "purchase.paid", path: "/klix/purchases", after: indent},
+	{provider: "klix", event: "purchase.paid", path: purchasesPath, after: indent},
 	{provider: "scalexpert", event: "SC_SUBSCRIPTION_ACCEPTED", path: "/scalexpert"},
 	{provider: "iumicash", event: "order.captured", path: "/iumicash", times: 3},
 	{provider: "klix", event: "order-verification", path: "/klix/orders"},
@@ -42,7 +42,7 @@ var script = []call{
 	{provider: "klap", event: "reject", path: "/klap/reject", after: func(body []byte) []byte {
 		return bytes.Replace(body, []byte("shop-"), []byte("shop-0"), 1)
 	}},
-	{provider: "klix", event: "purchase.paid", path: "/klix/purchases"},
+	{provider: "klix", event: "purchase.paid", path: purchasesPath},
 }
 
 const pause = 250 * time.Millisecond
