@@ -61,7 +61,7 @@ func (m *model) syncDetail() tea.Cmd {
 		return nil
 	}
 	want := detailKey{row, d.reveal, m.listener.Config().Fingerprint}
-	stale := d.maybeStale && d.shown != nil && len(d.shown.Sent.Body) <= cheapToReload
+	stale := d.maybeStale && d.shown != nil && storedSize(d.shown) <= cheapToReload
 	if d.loading || want == d.loadedFor && !stale {
 		return nil
 	}
@@ -77,6 +77,10 @@ func (m *model) syncDetail() tea.Cmd {
 			decoded = m.listener.Payload(details.Sent, want.reveal)
 			raw = payload.Raw(r.Method+" "+r.Target()+" HTTP/1.1\n"+r.Headers.String()+"\n", r.Body)
 		}
+		var deliveries []report.Line
+		if err == nil {
+			deliveries = report.Deliveries(details, "The edit is below. d compares it with the original; E edits it again.")
+		}
 		return func() tea.Cmd {
 			d.loading, d.loadedFor = false, want
 			if errors.Is(err, store.ErrNotFound) {
@@ -85,9 +89,20 @@ func (m *model) syncDetail() tea.Cmd {
 			if err != nil {
 				return m.fail(err)
 			}
-			return m.showDetails(details, decoded, raw)
+			return m.showDetails(details, deliveries, decoded, raw)
 		}
 	})
+}
+
+func storedSize(details *project.Details) int {
+	size := len(details.Sent.Body)
+	for _, a := range details.Attempts {
+		size += len(a.Body)
+		if a.Edited != nil {
+			size += len(a.Edited.Body)
+		}
+	}
+	return size
 }
 
 func loadDetails(ctx context.Context, listener *listen.Listener, id int64, reveal bool) (*project.Details, error) {
@@ -101,7 +116,7 @@ func loadDetails(ctx context.Context, listener *listen.Listener, id int64, revea
 	return listener.Details(ctx, r, reveal)
 }
 
-func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc) tea.Cmd {
+func (m *model) showDetails(details *project.Details, deliveries []report.Line, decoded, raw *payload.Doc) tea.Cmd {
 	d := &m.detail
 	same := d.shown != nil && d.shown.ID == details.ID
 	changed := !same || d.viewers[payloadTab].Doc() != decoded
@@ -110,20 +125,19 @@ func (m *model) showDetails(details *project.Details, decoded, raw *payload.Doc)
 	if details.HasCredentials && !d.loadedFor.reveal {
 		headers = append(headers, report.Line{}, report.Line{Text: "Credentials are masked. v reveals them.", Tone: report.Quiet})
 	}
-	deliveries := report.Deliveries(details)
 	if m.listener.Waiting(details.ID) && len(details.Attempts) == 0 {
 		deliveries = append(deliveries, report.Line{Text: "The app has it and has not answered yet.", Tone: report.Caution})
-	} else if len(details.Attempts) == 0 {
+	} else if len(details.Attempts) == 0 && !details.Browser {
 		deliveries = append(deliveries, report.Line{}, report.Line{
 			Text: "It has not been to your app. r sends it.", Tone: report.Quiet,
 		})
 	}
-	suspicion := report.Suspicion(details.Record, "Press C")
+	banner := report.Banner(details.Record, "Press C")
 	proses := [...][]report.Line{
-		payloadTab:    slices.Concat(introduction(details), suspicion, notes(decoded)),
+		payloadTab:    slices.Concat(banner, introduction(details), notes(decoded)),
 		headersTab:    headers,
 		signatureTab:  report.Signature(onScreen(details)),
-		deliveriesTab: slices.Concat(suspicion, deliveries),
+		deliveriesTab: slices.Concat(banner, deliveries),
 		rawTab:        nil,
 	}
 	docs := [len(tabNames)]*payload.Doc{payloadTab: decoded, rawTab: raw}
@@ -154,14 +168,19 @@ func onScreen(details *project.Details) *project.Details {
 	return &shown
 }
 
-// introduction is what the Payload tab says before the payload: only what needs attention.
+// introduction is what the Payload tab says between the banner and the payload: only what needs attention.
 func introduction(details *project.Details) []report.Line {
 	var lines []report.Line
+	if details.Browser {
+		return []report.Line{{Text: "A browser's request, passed through to the app. b hides these.", Tone: report.Quiet}}
+	}
 	if v := details.Verdict; v.Status != providers.Pass && v.Status != providers.Unsigned {
 		lines = report.Verdict(onScreen(details).Verdict)
 	}
-	if a := details.LastAttempt(); a.Problem+a.Error != "" && details.Verdict.Status != providers.Fail {
-		lines = append(lines, report.Line{Text: "✗ " + a.Problem + a.Error, Tone: report.Bad})
+	if len(details.Attempts) > 0 && details.Verdict.Status != providers.Fail {
+		if consequence := report.Consequence(details.Record, details.LastAttempt()); consequence != "" {
+			lines = append(lines, report.Line{Text: consequence, Tone: report.Caution})
+		}
 	}
 	var facts []string
 	for _, f := range details.Facts {

@@ -19,24 +19,34 @@ import (
 )
 
 type draft struct {
-	id   int64
-	text []byte
+	id    int64
+	start *capture.Request
+	text  []byte
 }
 
 func (m *model) edit() tea.Cmd {
+	return m.editFrom(func(r *record.Record) *capture.Request { return &r.Request })
+}
+
+func (m *model) editAgain() tea.Cmd {
+	return m.editFrom(func(r *record.Record) *capture.Request { return cmp.Or(project.LastEdit(r), &r.Request) })
+}
+
+// editFrom opens the version of the selected request that choose returns.
+func (m *model) editFrom(choose func(*record.Record) *capture.Request) tea.Cmd {
 	id := m.list.selected
 	return m.withTarget(func() tea.Cmd {
 		return m.backgroundOrFail(func() (resultMsg, error) {
 			r, err := m.listener.Peek(m.ctx, id)
-			return func() tea.Cmd { return m.openEditor(r) }, err
+			return func() tea.Cmd { return m.openEditor(id, choose(r)) }, err
 		})
 	})
 }
 
-func (m *model) openEditor(r *record.Record) tea.Cmd {
-	text := export.Draft(&r.Request)
-	if m.draft.id == r.ID {
-		text = m.draft.text
+func (m *model) openEditor(id int64, start *capture.Request) tea.Cmd {
+	text := export.Draft(start)
+	if m.draft.id == id {
+		start, text = m.draft.start, m.draft.text
 	}
 	editor, err := editorCommand()
 	if err != nil {
@@ -62,25 +72,25 @@ func (m *model) openEditor(r *record.Record) tea.Cmd {
 		// Bubble Tea restores the terminal without the mouse.
 		return resultMsg(func() tea.Cmd {
 			m.setAutoWrap(false)
-			return tea.Batch(tea.EnableMouseCellMotion, tea.ClearScreen, m.sendEdited(r, edited, err))
+			return tea.Batch(tea.EnableMouseCellMotion, tea.ClearScreen, m.sendEdited(draft{id, start, edited}, err))
 		})
 	})
 }
 
-func (m *model) sendEdited(original *record.Record, text []byte, err error) tea.Cmd {
+func (m *model) sendEdited(d draft, err error) tea.Cmd {
 	m.draft = (draft{})
 	if err != nil {
 		return m.fail(err)
 	}
-	if len(text) < 3 {
+	if len(d.text) < 3 {
 		return m.say("nothing was sent, since the file was left empty")
 	}
-	edited, err := export.ReadDraft(&original.Request, text)
+	edited, err := export.ReadDraft(d.start, d.text)
 	if err != nil {
-		m.draft = draft{original.ID, text}
+		m.draft = d
 		return m.fail(fmt.Errorf("nothing was sent: %w; e opens your text again", err))
 	}
-	return m.resend(original.ID, project.Resend{Edit: func(*capture.Request) *capture.Request { return edited }})
+	return m.resend(d.id, project.Resend{Edit: func(*capture.Request) *capture.Request { return edited }})
 }
 
 func editorCommand() ([]string, error) {

@@ -24,7 +24,7 @@ func (m *model) pickExport() tea.Cmd {
 	var choices []choice
 	for _, format := range export.Formats {
 		choices = append(choices, choice{
-			format.Name, formatNotes[format.Name], func() tea.Cmd { return m.pickDestination(ids, format) },
+			name: format.Name, note: formatNotes[format.Name], choose: func() tea.Cmd { return m.pickDestination(ids, format) },
 		})
 	}
 	m.dialog = newPicker("Export "+describeIDs(ids), choices)
@@ -40,8 +40,8 @@ func (m *model) pickDestination(ids []int64, format export.Format) tea.Cmd {
 			suffix, note = ", redacted", "without credentials and signatures"
 		}
 		choices = append(choices,
-			choice{"clipboard" + suffix, note, func() tea.Cmd { return m.copy(what+suffix, write) }},
-			choice{"file" + suffix, note, func() tea.Cmd {
+			choice{name: "clipboard" + suffix, note: note, choose: func() tea.Cmd { return m.copy(what+suffix, write) }},
+			choice{name: "file" + suffix, note: note, choose: func() tea.Cmd {
 				return m.askFile(what+suffix, fmt.Sprintf("hookeye-%d.%s", ids[0], format.Extension), write)
 			}})
 	}

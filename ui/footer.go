@@ -43,7 +43,7 @@ func (m *model) hints(width int) draw.Row {
 			"r resend", "e edit", "c curl", "/ filter", "s secret", "C check", "n sample", "x export", "tab detail", "q quit",
 		}
 	}
-	if m.page == nil && m.neverReached() > 0 && m.list.filter.Empty() {
+	if m.page == nil && m.missed() > 0 && m.list.filter.Empty() {
 		hints = slices.Insert(hints, 0, "a resend missed")
 	}
 	if v := m.viewer(); v != nil && v.Query() != "" {

@@ -34,7 +34,7 @@ func (m *model) header() []draw.Row {
 		onward = draw.Row{draw.Faint.Of("  resend to " + to)}
 	}
 	if n := m.status.OtherForwards; n > 0 {
-		onward = append(onward, draw.Faint.Of(fmt.Sprintf("  +%d by provider", n)))
+		onward = append(onward, draw.Faint.Of(fmt.Sprintf("  +%d routed", n)))
 	}
 	var rows []draw.Row
 	switch whole, counts := slices.Concat(route, onward), m.counts(); {
@@ -65,11 +65,12 @@ func (m *model) counts() draw.Row {
 		}
 	}
 	add(draw.Bad, m.totals.Failed, "failed")
-	add(draw.Caution, m.neverReached(), "never reached the app")
+	add(draw.Bad, m.totals.Refused, "refused")
+	add(draw.Caution, m.missed(), "missed")
 	return counts
 }
 
-// neverReached leaves out the requests that the app has, but has not answered yet.
-func (m *model) neverReached() int64 {
+// missed leaves out the requests that the app has, but has not answered yet.
+func (m *model) missed() int64 {
 	return m.totals.Missed - int64(m.status.Waiting)
 }

@@ -55,6 +55,7 @@ func bindingGroups() []bindingGroup {
 				"e", "e", "edit and resend", "edit in $VISUAL or $EDITOR, sign anew and resend", inPanes, aRequest,
 				do((*model).edit),
 			},
+			{"E", "E", "edit the last edit", "the same, starting from the last edit of it", inPanes, anEdit, do((*model).editAgain)},
 			{"n", "n", "send a sample", "send a signed sample event", notSearching, nil, do((*model).pickSample)},
 			{
 				"t", "t", "set the target", "set the target: your app's URL or port", inPanes, nil,
@@ -73,7 +74,7 @@ func bindingGroups() []bindingGroup {
 			{"x", "x", "export", "export to the clipboard or a file", inPanes, aRequest, do((*model).pickExport)},
 			{"u", "u", "copy the public URL", "copy the public URL", nil, nil, do((*model).copyURL)},
 			{"m", "m", "mark", "mark or unmark", inPanes, aRequest, do((*model).toggleMark)},
-			{"d", "d", "diff with the marked", "diff with the marked request", inPanes, aRequest, do((*model).diff)},
+			{"d", "d", "diff with the marked", "diff with the marked request, or else with its last edit", inPanes, aRequest, do((*model).diff)},
 			{"D", "D", "delete", "delete it, or the marked ones, after asking", inPanes, aRequest, do((*model).askDelete)},
 			{
 				"S", "S", "accept an SNS subscription", "accept an SNS subscription, after asking", inPanes,
@@ -92,6 +93,7 @@ func bindingGroups() []bindingGroup {
 			{"w", "w", "wrap", "wrap long lines, or cut them", inPanes, nil, do((*model).toggleWrap)},
 			{"v", "v", "reveal credentials", "reveal masked credentials", inPanes, nil, do((*model).toggleReveal)},
 			{"f", "f", "follow the newest", "follow the newest request", inPanes, nil, do((*model).toggleFollow)},
+			{"b", "b", "hide browser traffic", "hide browser traffic, or show it again", inPanes, nil, do((*model).toggleBrowser)},
 			{"L", "L", "notices", "list the listener's notices", nil, nil, do((*model).showNotices)},
 		}},
 		{"Move", []binding{
@@ -121,6 +123,8 @@ func aRequest(m *model) string {
 	switch {
 	case m.totals.Captured == 0:
 		return "there is no request yet"
+	case m.list.selected == 0 && m.list.filter.Empty():
+		return "no request is selected: b shows the browser traffic"
 	case m.list.selected == 0:
 		return "no request is selected: the filter matches nothing"
 	}
@@ -140,6 +144,13 @@ func somethingShown(m *model) string {
 func aSearch(m *model) string {
 	if v := m.viewer(); v == nil || v.Query() == "" {
 		return "there is no search: press / in the detail"
+	}
+	return ""
+}
+
+func anEdit(m *model) string {
+	if d := m.detail.shown; d == nil || d.ID != m.list.selected || project.LastEdit(d.Record) == nil {
+		return "this request has not been edited: e edits it"
 	}
 	return ""
 }

@@ -11,7 +11,9 @@ import (
 )
 
 const (
-	sideBySideWidth = 116
+	// Beside the detail, the list is never narrower than on the smallest usual screen, so it loses no column.
+	leastListWidth  = 80
+	sideBySideWidth = leastListWidth + 52
 	// With less room than this, only the focused pane is drawn.
 	bothPanesHeight = 12
 )
@@ -28,6 +30,14 @@ type layout struct {
 	body, list, detail rect
 }
 
+// listWidth is less than the screen's width if the detail fits beside the list.
+func listWidth(screen int) int {
+	if screen < sideBySideWidth {
+		return screen
+	}
+	return min(max(screen*60/100, leastListWidth), 120)
+}
+
 func (m *model) layout() layout {
 	l := layout{header: m.header(), footer: m.footer()}
 	if m.height < len(l.header)+len(l.footer)+4 {
@@ -37,9 +47,8 @@ func (m *model) layout() layout {
 	switch b := l.body; {
 	case m.totals.Captured == 0:
 		l.list = b
-	case b.width >= sideBySideWidth:
-		// 78 cells show a SHA-256 digest on one line.
-		split := max(min(b.width*52/100, b.width-78, 90), 66)
+	case listWidth(b.width) < b.width:
+		split := listWidth(b.width)
 		l.list, l.detail = rect{0, b.y, split, b.height}, rect{split, b.y, b.width - split, b.height}
 	case b.height >= bothPanesHeight:
 		// From the screen's height, so that a message coming and going does not move the list.

@@ -24,10 +24,14 @@ type list struct {
 	window
 	selected, top int64
 	follow        bool
-	marked        map[int64]bool
+	// paused is set while following waits for the user to leave the detail.
+	paused bool
+	marked map[int64]bool
 
 	filter     filter.Filter
 	filterText string
+	// hideBrowser is apart from the filter, since a filter changes what a resends.
+	hideBrowser bool
 	// cancel stops the filtered load under way. It is nil when there is none.
 	cancel context.CancelFunc
 	// searching is set until the first result of a new filter. again asks for one more load.
@@ -95,13 +99,17 @@ func (l *list) chosen() []int64 {
 
 func (l *list) show(w window, anchor int64, jump bool) {
 	l.window, l.searching = w, false
-	switch {
+	switch followed := slices.IndexFunc(w.rows, fromSender); {
 	case len(w.rows) == 0:
 		l.selected = 0
-	case anchor == newest && (jump || l.follow || l.selected == 0):
+	case anchor == newest && l.follow && followed >= 0:
+		l.selected, l.top = w.rows[followed].ID, w.rows[0].ID
+	case anchor == newest && (jump || l.selected == 0):
 		l.selected, l.top = w.rows[0].ID, w.rows[0].ID
 	case anchor == oldest && jump:
 		l.selected = w.rows[len(w.rows)-1].ID
+	case l.follow:
+		l.selected, l.top = w.rows[l.index(l.selected)].ID, w.rows[0].ID
 	default:
 		l.selected = w.rows[l.index(l.selected)].ID
 	}
@@ -128,9 +136,19 @@ func (m *model) loadList(anchor int64, jump bool) tea.Cmd {
 		l.cancel()
 		l.cancel = nil
 	}
-	history, filter, reach := m.listener.History, l.filter, m.reach()
-	if filter.Empty() {
-		w, err := loadWindow(m.ctx, history, filter, anchor, reach)
+	history, matching, reach := m.listener.History, l.matching(), m.reach()
+	load := func(ctx context.Context) (window, error) { return loadWindow(ctx, history, matching, anchor, reach) }
+	if anchor == newest && l.follow {
+		otherwise := l.selected
+		if jump {
+			otherwise = 0
+		}
+		load = func(ctx context.Context) (window, error) {
+			return loadFollowed(ctx, history, matching, otherwise, reach)
+		}
+	}
+	if l.filter.Empty() {
+		w, err := load(m.ctx)
 		if err != nil {
 			return m.fail(err)
 		}
@@ -141,7 +159,7 @@ func (m *model) loadList(anchor int64, jump bool) tea.Cmd {
 	l.cancel, l.again = cancel, false
 	return background(func() resultMsg {
 		started := time.Now()
-		w, err := loadWindow(ctx, history, filter, anchor, reach)
+		w, err := load(ctx)
 		took := time.Since(started)
 		return func() tea.Cmd {
 			if ctx.Err() != nil || errors.Is(err, context.Canceled) {
@@ -181,7 +199,8 @@ func (m *model) moveList(by int) tea.Cmd {
 		return nil
 	}
 	i := min(max(l.index(l.selected)+by, 0), len(l.rows)-1)
-	l.selected, l.follow = l.rows[i].ID, false
+	l.selected = l.rows[i].ID
+	l.setFollow(false)
 	if l.hasNewer && i < m.reach()/2 || l.hasOlder && len(l.rows)-i < m.reach()/2 {
 		return m.reloadList()
 	}
@@ -196,22 +215,13 @@ func (m *model) jumpList(anchor int64) tea.Cmd {
 	if anchor == oldest && !l.hasOlder {
 		return m.moveList(len(l.rows))
 	}
-	l.follow = false
+	l.setFollow(false)
 	return m.loadList(anchor, true)
-}
-
-func (m *model) toggleFollow() tea.Cmd {
-	m.list.follow = !m.list.follow
-	if !m.list.follow {
-		return m.say("not following: the selection stays where it is")
-	}
-	m.say("following the newest request")
-	return m.loadList(newest, true)
 }
 
 func (m *model) toggleMark() tea.Cmd {
 	l := &m.list
-	l.follow = false
+	l.setFollow(false)
 	if l.marked[l.selected] {
 		delete(l.marked, l.selected)
 	} else {

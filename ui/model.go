@@ -38,6 +38,8 @@ type model struct {
 	// page covers both panes, and dialog takes the keys. Either may be nil.
 	page   *page
 	dialog dialog
+	// nextDialog opens once there is no other.
+	nextDialog dialog
 
 	message report.Line   // the result of the last action, until the next key
 	warning listen.Notice // the listener's last warning, until it is dismissed
@@ -85,6 +87,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		cmd = m.onMouse(msg)
 	case resultMsg:
 		cmd = msg()
+	}
+	if m.dialog == nil {
+		m.dialog, m.nextDialog = m.nextDialog, nil
 	}
 	return m, tea.Batch(cmd, m.syncDetail())
 }

@@ -64,13 +64,11 @@ func (m *model) moveToEnd(key string) tea.Cmd {
 }
 
 func (m *model) focus(key string) tea.Cmd {
-	m.setFocus(key == "enter" || !m.detailFocused)
+	if key != "enter" && m.detailFocused {
+		return m.leaveDetail()
+	}
+	m.enterDetail()
 	return nil
-}
-
-// setFocus stops following when the user goes into a request, or the next arrival would replace it.
-func (m *model) setFocus(onDetail bool) {
-	m.detailFocused, m.list.follow = onDetail, m.list.follow && !onDetail
 }
 
 func (m *model) chooseTab(key string) tea.Cmd {
@@ -80,7 +78,7 @@ func (m *model) chooseTab(key string) tea.Cmd {
 		m.detail.tab = (m.detail.tab + direction(key) + len(tabNames)) % len(tabNames)
 	}
 	if m.layout().detail.height == 0 {
-		m.setFocus(true)
+		m.enterDetail()
 	}
 	return nil
 }
@@ -97,7 +95,7 @@ func (m *model) nextMatch(key string) tea.Cmd {
 }
 
 func (m *model) fold() tea.Cmd {
-	m.setFocus(true)
+	m.enterDetail()
 	if !m.detail.current().ToggleFold() {
 		return m.tell(report.Caution, "there is nothing to fold here")
 	}
@@ -124,7 +122,7 @@ func (m *model) back() tea.Cmd {
 	case m.detail.jq.expression != "":
 		return m.runJQ("")
 	case m.detailFocused:
-		m.detailFocused = false
+		return m.leaveDetail()
 	case len(m.list.marked) > 0:
 		clear(m.list.marked)
 	case !m.list.filter.Empty():
@@ -151,19 +149,20 @@ func (m *model) onMouse(msg tea.MouseMsg) tea.Cmd {
 		return m.moveList(wheel)
 	case l.list.contains(msg.X, msg.Y) && click:
 		visible := m.list.visible(l.list.height - 2)
-		m.setFocus(false)
+		m.detailFocused = false
+		m.list.paused = false
 		if msg.Y > l.list.y && msg.Y-l.list.y <= len(visible) {
 			return m.moveList(m.list.index(visible[msg.Y-l.list.y-1].ID) - m.list.index(m.list.selected))
 		}
 	case !l.detail.contains(msg.X, msg.Y) || v == nil:
 	case wheel != 0:
-		m.list.follow = false
+		m.list.setFollow(false)
 		v.Scroll(wheel * wheelRows)
 	case click && msg.Y == l.detail.y:
 		m.clickTab(msg.X-l.detail.x-2, l.detail.width)
 	case click:
 		v.MoveToRow(msg.Y - l.detail.y - 1)
-		m.setFocus(true)
+		m.enterDetail()
 	}
 	return nil
 }

@@ -51,6 +51,12 @@ func (m *model) showNotices() tea.Cmd {
 }
 
 func (m *model) diff() tea.Cmd {
+	if len(m.list.marked) == 0 && anEdit(m) == "" {
+		id, reveal := m.list.selected, m.detail.reveal
+		return m.showDiff(fmt.Sprintf("Diff #%d → its last edit", id), func() (string, error) {
+			return m.listener.DiffEdit(m.ctx, id, reveal)
+		})
+	}
 	ids := slices.DeleteFunc(m.list.chosen(), func(id int64) bool { return id == m.list.selected && len(m.list.marked) != 2 })
 	if len(ids) == 1 {
 		ids = append(ids, m.list.selected)
@@ -60,11 +66,15 @@ func (m *model) diff() tea.Cmd {
 	}
 	clear(m.list.marked)
 	reveal := m.detail.reveal
+	return m.showDiff(fmt.Sprintf("Diff #%d → #%d", ids[0], ids[1]), func() (string, error) {
+		return m.listener.Diff(m.ctx, ids[0], ids[1], reveal)
+	})
+}
+
+func (m *model) showDiff(title string, compare func() (string, error)) tea.Cmd {
 	m.say("comparing…")
 	return m.backgroundOrFail(func() (resultMsg, error) {
-		text, err := m.listener.Diff(m.ctx, ids[0], ids[1], reveal)
-		return func() tea.Cmd {
-			return m.openPage(fmt.Sprintf("Diff #%d → #%d", ids[0], ids[1]), nil, payload.Text([]byte(text), payload.Patch))
-		}, err
+		text, err := compare()
+		return func() tea.Cmd { return m.openPage(title, nil, payload.Text([]byte(text), payload.Patch)) }, err
 	})
 }

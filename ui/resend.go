@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,13 +40,19 @@ func (m *model) tellAttempt(what string, r *record.Record, err error) tea.Cmd {
 		return m.fail(err)
 	}
 	m.detail.loadedFor.row.AppStatus = 0 // so that even a large request is read again
-	attempt := r.LastAttempt()
+	attempt := m.listener.MaskWords(r.LastAttempt())
 	outcome, tone := report.Outcome(attempt)
-	if attempt.Failed() {
+	if r.Browser {
+		outcome, tone = cmp.Or(attempt.Error, report.Timing(attempt)), report.Plain
+	}
+	if attempt.Failure.NeverReachedApp() {
 		what = "not " + what
 	}
 	if attempt.Note != "" && !attempt.Failed() {
-		outcome += " (" + attempt.Note + ")"
+		outcome += " · " + attempt.Note
+	}
+	if attempt.Diagnosis.Fix != "" && !m.showsBannerOf(r.ID) {
+		outcome += " → " + attempt.Diagnosis.Fix
 	}
 	if tone == report.Good && attempt.Change == record.EditedNotSigned {
 		tone = report.Caution
@@ -53,8 +60,15 @@ func (m *model) tellAttempt(what string, r *record.Record, err error) tea.Cmd {
 	return m.tell(tone, "%s → %s", what, outcome)
 }
 
+// showsBannerOf reports whether a request's diagnosis and fix are in the detail.
+func (m *model) showsBannerOf(id int64) bool {
+	hasBanner := m.detail.tab == payloadTab && m.detail.jq.results == nil || m.detail.tab == deliveriesTab
+	selected := id == m.list.selected || m.list.follow && id > m.list.selected // a sample is about to be
+	return hasBanner && selected && m.page == nil && m.layout().detail.height > 0
+}
+
 func (m *model) resendAll() tea.Cmd {
-	matching, filtered := m.list.filter, !m.list.filter.Empty()
+	matching, filtered := m.list.matching(), !m.list.filter.Empty()
 	if !filtered {
 		matching = filter.All(filter.AppMissed)
 	}
@@ -89,21 +103,16 @@ func (m *model) startBatch(ids []int64, how project.Resend) tea.Cmd {
 	progress := make(chan int, len(ids))
 	return tea.Batch(m.showProgress(progress, 0, len(ids)), m.backgroundAndWait(func() resultMsg {
 		defer close(progress)
-		answered, refused := 0, 0
+		var batch report.Batch
 		err := m.listener.ResendAll(ctx, ids, how, func(r *record.Record) error {
-			if attempt := r.LastAttempt(); !attempt.Failed() {
-				answered++
-				if !attempt.Accepted {
-					refused++
-				}
-				progress <- answered
-			}
+			batch.Add(r)
+			progress <- batch.Sent
 			return nil
 		})
 		if ctx.Err() != nil {
 			err = errors.New("you pressed esc")
 		}
-		return func() tea.Cmd { return m.endBatch(fmt.Sprintf("resent %d/%d", answered, len(ids)), refused, err) }
+		return func() tea.Cmd { return m.endBatch(&batch, len(ids), err) }
 	}))
 }
 
@@ -123,14 +132,18 @@ func (m *model) showProgress(progress <-chan int, done, total int) tea.Cmd {
 	})
 }
 
-func (m *model) endBatch(progress string, refused int, err error) tea.Cmd {
+func (m *model) endBatch(batch *report.Batch, total int, err error) tea.Cmd {
 	m.stopBatch()
 	m.stopBatch = nil
+	progress, troubles := fmt.Sprintf("resent %d/%d", batch.Sent, total), batch.Troubles()
+	if troubles != "" {
+		progress += ", with " + troubles
+	}
 	switch {
 	case err != nil:
 		return m.tell(report.Bad, "%s, then stopped: %v", progress, err)
-	case refused > 0:
-		return m.tell(report.Caution, "%s; the answer to %d would not be accepted", progress, refused)
+	case troubles != "":
+		return m.tell(report.Caution, "%s", progress)
 	}
 	return m.tell(report.Good, "%s, all accepted", progress)
 }

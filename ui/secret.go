@@ -21,10 +21,14 @@ func (m *model) askSecret() tea.Cmd {
 	}
 	var choices []choice
 	if selected {
-		choices = []choice{{"this unknown sender", "learn its scheme", func() tea.Cmd { return m.askSecretToLearn(row.ID) }}}
+		choices = []choice{{
+			name: "this unknown sender", note: "learn its scheme", choose: func() tea.Cmd { return m.askSecretToLearn(row.ID) },
+		}}
 	}
 	for _, p := range catalog.All() {
-		choices = append(choices, choice{p.ID(), p.Info().Name, func() tea.Cmd { return m.askSecretOf(p.ID(), nil) }})
+		choices = append(choices, choice{
+			name: p.ID(), note: p.Info().Name, choose: func() tea.Cmd { return m.askSecretOf(p.ID(), nil) },
+		})
 	}
 	m.dialog = newPicker("Whose secret?", choices)
 	return nil
@@ -51,22 +55,34 @@ func (m *model) askSecretOf(provider string, then func() tea.Cmd) tea.Cmd {
 		if err != nil {
 			return nil, err
 		}
-		if then != nil {
-			return tea.Batch(m.adoptSecret(secret), then()), nil
+		if then == nil {
+			return m.adoptSecret(secret), nil
 		}
-		return m.adoptSecret(secret), nil
+		// What the secret was asked for comes first, and keeps the footer.
+		offer := m.offerToSave(secret)
+		offer.text = "Save the secret for this project?"
+		m.nextDialog = offer
+		rejudge := m.backgroundOrFail(func() (resultMsg, error) {
+			_, err := m.listener.Rejudge(m.ctx)
+			return func() tea.Cmd { return nil }, err
+		})
+		return tea.Batch(rejudge, then()), nil
 	}
 	m.dialog = p
 	return nil
 }
 
-// adoptSecret verifies the history again, and offers to keep the secret.
-func (m *model) adoptSecret(secret providers.Secret) tea.Cmd {
-	m.say("verifying the history again…")
-	m.dialog = &question{text: "Save it for this project?", offer: true, onYes: func() tea.Cmd {
+func (m *model) offerToSave(secret providers.Secret) *question {
+	return &question{text: "Save it for this project?", offer: true, onYes: func() tea.Cmd {
 		c := m.listener.Config()
 		return m.backgroundAndReport(func() error { return c.SaveSecret(secret) }, "saved in "+c.Places.SavedSecrets)
 	}}
+}
+
+// adoptSecret verifies the history again, and offers to keep the secret.
+func (m *model) adoptSecret(secret providers.Secret) tea.Cmd {
+	m.say("verifying the history again…")
+	m.dialog = m.offerToSave(secret)
 	return m.backgroundOrFail(func() (resultMsg, error) {
 		passed, err := m.listener.Rejudge(m.ctx)
 		return func() tea.Cmd { return m.say("secret set for %s; %s", secret.Name, listen.NowPassing(passed)) }, err

@@ -97,10 +97,11 @@ func (p *printer) flush() error {
 			}
 			continue
 		}
-		line = p.appendSummary(line[:0], store.Summarise(r))
-		if len(r.Attempts) > 0 && !r.Attempts[0].Accepted {
-			outcome, _ := report.Outcome(r.Attempts[0])
-			p.printf("%s  %s", line[:len(line)-1], outcome)
+		summary := store.Summarise(r)
+		summary.Diagnosis = "" // it is spelt out below
+		line = p.appendSummary(line[:0], summary)
+		if len(r.Attempts) > 0 && !r.Browser && report.Trouble(r.Attempts[0]) != "" {
+			p.printf("%s  %s", line[:len(line)-1], report.Sentence(r, p.project.MaskWords(r.Attempts[0])))
 		} else {
 			_, _ = p.out.Write(line) // Flush reports a failure
 		}
@@ -141,7 +142,10 @@ func sizeOf(r *record.Record) int {
 }
 
 func (p *printer) AnsweredLate(id int64, attempt record.Attempt) {
-	outcome, _ := report.Outcome(attempt)
+	outcome := report.Advice(p.project.MaskWords(attempt))
+	if attempt.Note != "" {
+		outcome += " · " + attempt.Note
+	}
 	p.Notice(listen.Notice{Text: fmt.Sprintf("#%d at the app: %s", id, outcome)})
 }
 

@@ -16,7 +16,7 @@ const filterHelp = `A filter is any of these, all of which must match; a leading
   provider:stripe  verdict:fail  cause:mismatch  event:invoice.*  method:POST  path:/hooks
   app:4xx (or accepted, refused, down, missed, none)  diagnosis:csrf  from:browser
   since:10m  until:yesterday  id:7-12  delivery:evt_1
-  free words, found in the URL, headers or body in any letter case`
+  free words, found in the URL, headers, body or the app's answer, in any letter case`
 
 func (a *app) listCommand() *cobra.Command {
 	var asJSON bool

@@ -14,7 +14,6 @@ import (
 	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
-	"github.com/hookeye/hookeye/internal/report"
 )
 
 // sendFlags are shared by resend and send.
@@ -142,8 +141,6 @@ func (a *app) printAttempt(what string, r *record.Record, asJSON bool) error {
 	if asJSON {
 		return a.reportJSON(a.project.JSON(r))
 	}
-	if outcome, _ := report.Outcome(attempt); !attempt.Failed() {
-		a.printf("%s to %s: %s", what, a.project.MaskURL(r.Provider, attempt.URL), outcome)
-	}
+	a.printOutcome(what, r)
 	return nil
 }

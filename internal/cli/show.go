@@ -22,7 +22,7 @@ func (a *app) showCommand() *cobra.Command {
 	var flags showFlags
 	cmd := &cobra.Command{
 		Use:               "show ID",
-		Short:             "Show one request: verdict, headers, decoded payload and deliveries",
+		Short:             "Show one request: diagnosis, verdict, headers, decoded payload and deliveries",
 		Args:              arity(1, 1),
 		ValidArgsFunction: completeID,
 		RunE:              a.withProject(func(ctx context.Context, args []string) error { return a.show(ctx, args[0], flags) }),
@@ -78,11 +78,13 @@ func (a *app) showDetails(ctx context.Context, r *record.Record, reveal bool) er
 	if r.DeliveryID != "" {
 		a.printf("Delivery id: %s", r.DeliveryID)
 	}
+	a.printLines(report.Banner(r, fmt.Sprintf("Run hookeye check %d", r.ID)))
 	a.printLines(report.Facts(d.Facts))
 	if d.Confirmation != "" {
 		a.printf("To accept the subscription, run hookeye confirm %d.", r.ID)
 	}
-	deliveries := append(report.Deliveries(d), report.Suspicion(r, fmt.Sprintf("Run hookeye check %d", r.ID))...)
+	deliveries := report.Deliveries(d, fmt.Sprintf(
+		"hookeye diff %d compares the edit with the original; hookeye resend %[1]d --edited sends it again.", r.ID))
 	for _, section := range [][]report.Line{report.Signature(d), deliveries, report.Headers(&r.Request)} {
 		if len(section) > 0 {
 			a.printLines(append([]report.Line{{}}, section...))

@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/safe"
 	"github.com/hookeye/hookeye/internal/store"
 )
@@ -34,12 +36,37 @@ func (a *app) appendSummary(line []byte, s store.Summary) []byte {
 	column(string(s.Status), 9)
 	column(s.Provider, 11)
 	column(strings.TrimSpace(s.Event+" "+s.Times()), 26)
-	column(s.Outcome(), 4)
+	column(report.Status(s), 4)
 	column(s.Method, 0)
 	column(a.project.MaskURL(s.Provider, s.Path), 0)
 	if s.Cause != "" {
 		column("("+string(s.Cause)+")", 0)
 	}
+	// These come last, so that a script finds every other column in its place.
+	if s.Browser {
+		column("from:browser", 0)
+	} else if s.Diagnosis != "" {
+		column("diagnosis:"+string(s.Diagnosis), 0)
+	}
 	line[len(line)-1] = '\n'
 	return line
+}
+
+// printOutcome prints the last attempt of a request that was just sent: what
+// went wrong first, and the fix. One that never reached the app is left for the command's error.
+func (a *app) printOutcome(what string, r *record.Record) {
+	attempt := a.project.MaskWords(r.LastAttempt())
+	if attempt.Failure.NeverReachedApp() || attempt.Failure == record.Interrupted {
+		return
+	}
+	diagnosis := report.Diagnosis(r, attempt)
+	if len(diagnosis) > 0 && r.ID != 0 {
+		diagnosis[0].Text = fmt.Sprintf("✗ #%d %s", r.ID, report.Trouble(attempt)) // it may be one of many
+	}
+	a.printLines(diagnosis)
+	line := fmt.Sprintf("%s to %s: %s", what, a.project.MaskURL(r.Provider, attempt.URL), report.Timing(attempt))
+	if consequence := report.Consequence(r, attempt); consequence != "" {
+		line += ". " + consequence
+	}
+	a.printf("%s", line)
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/project"
-	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
 
@@ -90,18 +89,6 @@ func Headers(r *capture.Request) []Line {
 		lines = append(lines, Line{Label: h.Name, Text: h.Value})
 	}
 	return lines
-}
-
-// Outcome is an attempt's result in a few words: "200 in 12 ms", or what went wrong.
-func Outcome(a record.Attempt) (string, Tone) {
-	if a.Failed() {
-		return a.Error, Bad
-	}
-	text := fmt.Sprintf("%d in %s", a.Status, Duration(a.Duration))
-	if !a.Accepted {
-		return text + ". " + a.Problem, Bad
-	}
-	return text, Good
 }
 
 // Duration writes a length of time with no more digits than matter.

@@ -135,7 +135,7 @@ func TestABreakpointCostsTheSenderNothing(t *testing.T) {
 	l.deliver(captured, 200, "OK")
 	l.deliver(captured, 200, "OK") // a retry meanwhile is no loop
 	close(resume)
-	l.says("#1 at the app: 500")
+	l.says("#1 at the app: exception: ")
 	p.eventually("the answer is stored", func() bool { return p.record("1").Answer.Status != 0 })
 	if r := p.record("1"); r.Answer.By != record.ByHookeye || string(r.Attempts[0].Body) != "late" || !strings.Contains(r.Attempts[0].Note, "late") {
 		t.Errorf("%+v", r)
@@ -235,7 +235,10 @@ func TestDemoShowsEveryOutcome(t *testing.T) {
 	p := newProject(t)
 	l := p.listen("demo")
 	p.eventually("the script is through", func() bool { return strings.Count(l.out.String(), "\n") == 14 })
-	for _, want := range []string{"klix", "iumicash", "klap", "coolpay", "scalexpert", "pass", "fail", "stale", "unchecked", "unsigned", "iumiCash will retry"} {
+	for _, want := range []string{
+		"klix", "iumicash", "klap", "coolpay", "scalexpert", "pass", "fail", "stale", "unchecked", "unsigned", "iumiCash will retry",
+		"exception: panic: runtime error: index out of range",
+	} {
 		if !strings.Contains(l.out.String(), want) {
 			t.Errorf("no %s in\n%s", want, l.out.String())
 		}

@@ -217,10 +217,10 @@ func TestActingOnTheApp(t *testing.T) {
 	for _, id := range []string{"a", "b"} {
 		s.deliver(stripe(`{"id":"`+id+`"}`, time.Now()), 200, "")
 	}
-	s.shows("2 never reached the app", "down")
+	s.shows("2 missed", "down")
 	s.press("t"+shop.port+"\r", "→ localhost:"+shop.port)
 	s.press("a", "resent 2/2, all accepted")
-	if s.hides("never reached"); string(shop.next().Body)+string(shop.next().Body) != `{"id":"a"}{"id":"b"}` {
+	if s.hides("missed"); string(shop.next().Body)+string(shop.next().Body) != `{"id":"a"}{"id":"b"}` {
 		t.Error("they came out of order")
 	}
 

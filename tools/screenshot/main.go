@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	columns, lines         = 134, 20
+	columns, lines         = 150, 20
 	cellWidth, cellHeight  = 9, 18
 	margin                 = 14
 	background, foreground = "#1b1d27", "#d5d9e6"
@@ -56,8 +56,7 @@ func demoScreen() (string, error) {
 		return "", err
 	}
 	err = errors.Join(terminal.Shows("#14 "), terminal.Until("every answer", func(screen string) bool { return !strings.Contains(screen, "wait") }))
-	terminal.Type("Gkk")
-	err = errors.Join(err, terminal.Shows("reformatted"))
+	err = errors.Join(err, terminal.Shows("index out of range"))
 	screen := terminal.Styled()
 	terminal.Type("q")
 	return screen, errors.Join(err, terminal.Wait())

@@ -1,0 +1,136 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/internal/store"
+	"github.com/hookeye/hookeye/providers"
+)
+
+// Trouble says what went wrong in an attempt: its diagnosis, with the evidence. It is "" for a healthy attempt.
+func Trouble(a record.Attempt) string {
+	switch d := a.Diagnosis; {
+	case !d.IsZero() && d.Evidence == "":
+		return string(d.Code)
+	case !d.IsZero():
+		return string(d.Code) + ": " + strings.Join(strings.Fields(d.Evidence), " ")
+	case a.Failed():
+		return a.Error
+	case !a.Accepted:
+		return "the provider would not take this answer as final"
+	}
+	return ""
+}
+
+// Timing is an attempt's status and how long it took, as in "200 in 12 ms".
+func Timing(a record.Attempt) string {
+	if a.Status == 0 {
+		return "no answer after " + Duration(a.Duration)
+	}
+	return fmt.Sprintf("%d in %s", a.Status, Duration(a.Duration))
+}
+
+// Outcome is an attempt's result in one sentence: "200 in 12 ms", after what went wrong if anything did.
+func Outcome(a record.Attempt) (string, Tone) {
+	switch trouble := Trouble(a); {
+	case trouble == "":
+		return Timing(a), Good
+	case a.Status == 0:
+		return trouble, Bad
+	default:
+		return trouble + " (" + Timing(a) + ")", Bad
+	}
+}
+
+// Diagnosis is what went wrong in one of r's attempts, and then the fix. It is
+// empty for a healthy attempt, and for browser traffic.
+func Diagnosis(r *record.Record, a record.Attempt) []Line {
+	trouble := Trouble(a)
+	if trouble == "" || r.Browser {
+		return nil
+	}
+	lines := []Line{{Text: "✗ " + trouble, Tone: Bad}}
+	if a.Diagnosis.Fix != "" {
+		lines = append(lines, Line{Text: "→ " + a.Diagnosis.Fix})
+	}
+	return lines
+}
+
+// Consequence says what the sender makes of one of r's attempts that went wrong, or is "".
+// If hookeye answered in the app's place it never quotes the Problem, which old attempts word as a promise to retry.
+func Consequence(r *record.Record, a record.Attempt) string {
+	forwarded := a.Kind == record.Forward
+	switch {
+	case r.Browser || Trouble(a) == "":
+		return ""
+	case forwarded && a.LeavesMissed:
+		return "hookeye acknowledged it, so the sender will not send it again."
+	case forwarded && r.Answer.By == record.ByHookeye:
+		return fmt.Sprintf("The sender got %d from hookeye in the app's place.", r.Answer.Status)
+	case r.Answer.By == record.ByHookeye:
+		return ""
+	case forwarded && a.Accepted && r.Answer.By == record.ByApp:
+		return "The sender took this answer for success."
+	}
+	return a.Problem
+}
+
+// Advice is Outcome and then the fix, on one line.
+func Advice(a record.Attempt) string {
+	text, _ := Outcome(a)
+	if a.Diagnosis.Fix == "" {
+		return text
+	}
+	return text + " → " + a.Diagnosis.Fix
+}
+
+// Sentence is Advice and then the Consequence, on one line.
+func Sentence(r *record.Record, a record.Attempt) string {
+	if consequence := Consequence(r, a); consequence != "" {
+		return Advice(a) + " · " + consequence
+	}
+	return Advice(a)
+}
+
+// Banner is the Diagnosis of r's last attempt. If the app may have refused a
+// right signature it also offers a check, with a sentence that starts with offerCheck.
+func Banner(r *record.Record, offerCheck string) []Line {
+	if len(r.Attempts) == 0 {
+		return nil
+	}
+	last := r.LastAttempt()
+	lines := Diagnosis(r, last)
+	if r.Verdict.Status == providers.Pass && !last.Change.IsEdit() && mayBeSignature(last.Diagnosis.Code) {
+		text := "The signature was valid on arrival. " + offerCheck + " to test the app's own verification."
+		lines = append(lines, Line{Text: text, Tone: Caution})
+	}
+	return lines
+}
+
+func mayBeSignature(code record.Code) bool {
+	return code == record.CodeSignatureRejected || code == record.CodeRawBody || code == record.CodeUnexplained
+}
+
+var shortCodes = map[record.Code]string{
+	record.CodeAuthRequired: "auth", record.CodeHostBlocked: "host", record.CodeMethodNotAllowed: "method",
+	record.CodeRateLimited: "rate", record.CodeBadGateway: "gateway", record.CodePageNotHandler: "page",
+	record.CodeSignatureRejected: "signature", record.CodeWrongAnswer: "answer",
+}
+
+// Word is a diagnosis short enough for a column.
+func Word(code record.Code) string { return cmp.Or(shortCodes[code], string(code)) }
+
+// Status is a row's outcome. No provider's rule applies to browser traffic, so that has only what the browser got.
+func Status(s store.Summary) string {
+	switch status := cmp.Or(s.AnswerStatus, s.AppStatus); {
+	case !s.Browser:
+		return s.Outcome()
+	case status > 0:
+		return strconv.Itoa(status)
+	}
+	return "-"
+}

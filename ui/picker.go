@@ -1,0 +1,91 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/hookeye/hookeye/internal/report"
+	"github.com/hookeye/hookeye/ui/internal/draw"
+)
+
+// picker chooses from a list, which typing narrows.
+type picker struct {
+	*prompt
+	title    string
+	choices  []choice
+	selected int
+}
+
+type choice struct {
+	name, note string
+	choose     func() tea.Cmd
+	// heading stands above a run of choices that have the same one.
+	heading string
+	shown   visibility
+}
+
+// visibility lets one choice stand for many until the user types.
+type visibility int
+
+const (
+	always visibility = iota
+	untilTyping
+	whenTyping
+)
+
+func newPicker(title string, choices []choice) *picker {
+	return &picker{
+		prompt: newPrompt("Choose", "", "type to narrow, ↑↓ to move, enter to take, esc to leave"), title: title, choices: choices,
+	}
+}
+
+func (p *picker) matching() []choice {
+	words := strings.Fields(strings.ToLower(p.input.Value()))
+	return slices.DeleteFunc(slices.Clone(p.choices), func(c choice) bool {
+		if c.shown == untilTyping && len(words) > 0 || c.shown == whenTyping && len(words) == 0 {
+			return true
+		}
+		return slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(c.name), word) })
+	})
+}
+
+func (p *picker) onKey(m *model, msg tea.KeyMsg) tea.Cmd {
+	matching := p.matching()
+	switch msg.Type {
+	case tea.KeyEsc:
+		m.dialog = nil
+	case tea.KeyEnter:
+		if len(matching) == 0 {
+			return m.tell(report.Caution, "nothing matches")
+		}
+		m.dialog = nil
+		return matching[p.selected].choose()
+	case tea.KeyUp, tea.KeyDown, tea.KeyPgUp, tea.KeyPgDown:
+		by := map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: -10, tea.KeyPgDown: 10}[msg.Type]
+		p.selected = max(0, min(p.selected+by, len(matching)-1))
+	default:
+		if p.edit(msg) {
+			p.selected = 0
+		}
+	}
+	return nil
+}
+
+func (p *picker) view(area rect) []draw.Row {
+	var rows []draw.Row
+	heading, selectedRow := "", 0
+	for i, c := range p.matching() {
+		if c.heading != heading {
+			heading, rows = c.heading, append(rows, draw.Row{draw.Gap(1), draw.Accent.Of(c.heading)})
+		}
+		name := draw.Row{draw.Gap(2), draw.Plain.Of(c.name)}
+		if i == p.selected {
+			name, selectedRow = draw.Row{draw.Title.Of("▸ "), draw.Strong.Of(c.name)}, len(rows)
+		}
+		rows = append(rows, append(name, draw.Gap(max(2, 42-name.Width())), draw.Faint.Of(c.note)))
+	}
+	rows = rows[min(len(rows), max(0, selectedRow-area.height+3)):]
+	return draw.Box(draw.Row{draw.Title.Of(" " + p.title + " ")}, nil, rows, area.width, area.height, true)
+}
