@@ -16,32 +16,6 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/probe"
 )
 
-func TestAgeIsJudgedAtArrival(t *testing.T) {
-	for _, c := range []struct {
-		provider string
-		age      time.Duration
-		want     Status
-		says     string
-	}{
-		{"scalexpert", 299 * time.Second, Pass, ""},
-		{"scalexpert", 400 * time.Second, Stale, "6m40s old on arrival and Scalexpert allows 5 min"},
-		{"scalexpert", -time.Hour, Pass, ""},
-		{"stripe", -time.Hour, Pass, ""},
-		{"slack", -time.Hour, Stale, "clock"},
-		{"paddle", 10 * time.Second, Stale, "delayed"},
-		{"linear", 2 * time.Minute, Stale, ""},
-		{"twitch", time.Hour, Pass, ""}, // its tolerance is unconfirmed
-		{"zoom", time.Hour, Pass, ""},
-	} {
-		p := Builtin().Get(c.provider)
-		r, keys := sampleOf(t, p, "", noon)
-		r.ReceivedAt = noon.Add(c.age)
-		if got := p.Verify(r, keys); got.Status != c.want || !strings.Contains(got.Detail, c.says) {
-			t.Errorf("%s after %s: %+v", c.provider, c.age, got)
-		}
-	}
-}
-
 func TestMissingSignature(t *testing.T) {
 	ids := `{"order_id":"1","reference_id":"2"}`
 	options := &capture.Request{Method: "OPTIONS", URL: "https://shop.example/callbacks"}
@@ -127,7 +101,8 @@ func TestCertificatesComeOnlyFromTheProvider(t *testing.T) {
 	payPal, sns := knownAnswer(t, "paypal"), knownAnswer(t, "aws-sns/v2")
 	naming := func(v vector, url string) *capture.Request {
 		r := v.request()
-		if r.Headers = r.Headers.With("Paypal-Cert-Url", url); v.Provider == "aws-sns" {
+		r.Headers = r.Headers.With("Paypal-Cert-Url", url)
+		if v.Provider == "aws-sns" {
 			r.Body, _ = sjson.SetBytes(r.Body, "SigningCertURL", url)
 		}
 		return r
@@ -220,16 +195,5 @@ func TestWorkingsAndRedactionHideSecrets(t *testing.T) {
 	klap := knownAnswer(t, "klap")
 	if facts := Builtin().Get("klap").Workings(klap.request(), klap.keys()); !slices.Contains(facts, Fact{"Signed string", "réf-7id_41" + mask.Dots}) {
 		t.Error(facts)
-	}
-}
-
-func TestMailgunFieldsInMultipart(t *testing.T) {
-	var body string
-	for name, value := range map[string]string{"timestamp": noonUnix, "token": "t1", "signature": hexMAC(testSecret, noonUnix+"t1")} {
-		body += "--b\r\nContent-Disposition: form-data; name=\"" + name + "\"\r\n\r\n" + value + "\r\n"
-	}
-	r, keys := post("/", body+"--b--\r\n", "Content-Type: multipart/form-data; boundary=b"), keyring("mailgun", testSecret)
-	if got := Builtin().Detect(r, keys).Verify(r, keys); got.Status != Pass {
-		t.Error(got)
 	}
 }

@@ -53,7 +53,7 @@ var leaves = []string{
 }
 
 // outsideProduct may import anything, and the product may not import it.
-var outsideProduct = []string{"test", "tools", "internal/testutil"}
+var outsideProduct = []string{"test", "tools", "internal/testutil", "providers/internal/providertest"}
 
 // layerOf returns -1 for a package that is in no layer.
 func layerOf(pkg string) int {

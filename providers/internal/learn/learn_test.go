@@ -1,4 +1,4 @@
-package providers
+package learn
 
 import (
 	"crypto/md5"
@@ -12,28 +12,46 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/providers/internal/crypt"
+	"github.com/hookeye/hookeye/providers/internal/engine"
+	"github.com/hookeye/hookeye/providers/internal/expr"
+	"github.com/hookeye/hookeye/providers/internal/providertest"
+	"github.com/hookeye/hookeye/providers/internal/sample"
+	"github.com/hookeye/hookeye/providers/internal/verdict"
+)
+
+var (
+	post   = providertest.Post
+	mac    = providertest.MAC
+	hexMAC = providertest.HexMAC
 )
 
 // learnsFrom learns from one delivery, and reports whether the table then verifies a later one.
 func learnsFrom(t *testing.T, first, later *capture.Request, value string) bool {
 	t.Helper()
-	table, err := Learn(first, Secret{Name: "learnt", Value: value})
+	table, err := Learn(first, verdict.Secret{Name: "learnt", Value: value})
 	if errors.Is(err, ErrNotLearnt) {
 		return false
 	}
-	c, err := new(Catalog).Extend("learnt.toml", table)
+	c, err := new(engine.Catalog).Extend("learnt.toml", table)
 	if err != nil || strings.Contains(table, value) {
 		t.Fatalf("%v in\n%s", err, table)
 	}
-	keys := keyring("learnt", value)
-	if got := c.Detect(later, keys).Verify(later, keys); got.Status != Pass {
+	keys := providertest.Keyring("learnt", value)
+	judge := func(r *capture.Request) verdict.Verdict {
+		v := expr.NewView(r)
+		return c.Detect(v, keys).Provider.Judge(v, keys).Verdict
+	}
+	if got := judge(later); got.Status != verdict.Pass {
 		t.Errorf("a later delivery gets %+v under\n%s", got, table)
 	}
-	if forged := replaced(later, string(later.Body), "{}"); c.Detect(forged, keys).Verify(forged, keys).Status != Fail {
+	forged := later.Clone()
+	forged.Body = []byte("{}")
+	if judge(forged).Status != verdict.Fail {
 		t.Errorf("a forgery does not fail under\n%s", table)
 	}
 	p := c.Get("learnt")
-	if sample, err := p.Sample(Sample{URL: "https://shop.example/", Now: noon}, keys); err != nil || p.Verify(sample, keys).Status != Pass {
+	made, err := sample.New(p, sample.Options{URL: "https://shop.example/", Now: providertest.Noon}, keys)
+	if err != nil || p.Judge(expr.NewView(made), keys).Status != verdict.Pass {
 		t.Errorf("no sample can be signed (%v) under\n%s", err, table)
 	}
 	return true
@@ -41,13 +59,13 @@ func learnsFrom(t *testing.T, first, later *capture.Request, value string) bool 
 
 func TestLearnFindsTheCatalogsOwnSchemesAgain(t *testing.T) {
 	var found, missed []string
-	for _, p := range Builtin().All() {
-		if p.inner.Def.Schemes[0].Algorithm.Family != crypt.HMAC {
+	for _, p := range providertest.Catalog().All() {
+		if p.Def.Schemes[0].Algorithm.Family != crypt.HMAC {
 			continue
 		}
-		first, _ := sampleOf(t, p, "", noon)
-		later, _ := sampleOf(t, p, "", noon.Add(time.Hour))
-		if learnsFrom(t, first, later, signingSecrets(p)[0]) {
+		first, _ := providertest.Sample(t, p, providertest.Noon)
+		later, _ := providertest.Sample(t, p, providertest.Noon.Add(time.Hour))
+		if learnsFrom(t, first, later, providertest.SigningSecrets(p)[0]) {
 			found = append(found, p.ID())
 		} else {
 			missed = append(missed, p.ID())
@@ -91,7 +109,7 @@ func TestLearnsMadeUpSchemes(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			first, later := post("/in?x=1", `{"n":1}`, sign(`{"n":1}`, noonUnix, "d-1")...), post("/in?x=1", `{"n":2}`, sign(`{"n":2}`, "1772366999", "d-2")...)
+			first, later := post("/in?x=1", `{"n":1}`, sign(`{"n":1}`, providertest.NoonUnix, "d-1")...), post("/in?x=1", `{"n":2}`, sign(`{"n":2}`, "1772366999", "d-2")...)
 			if !learnsFrom(t, first, later, hexKey) {
 				t.Error("nothing was learnt")
 			}
@@ -100,7 +118,7 @@ func TestLearnsMadeUpSchemes(t *testing.T) {
 }
 
 func TestLearnSaysWhatItTried(t *testing.T) {
-	_, err := Learn(post("/", "{}", "X-Sig: "+hexMAC("other", "{}")), Secret{Name: "acme", Value: testSecret})
+	_, err := Learn(post("/", "{}", "X-Sig: "+hexMAC("other", "{}")), verdict.Secret{Name: "acme", Value: providertest.Secret})
 	if !errors.Is(err, ErrNotLearnt) || !strings.Contains(err.Error(), "against X-Sig") {
 		t.Error(err)
 	}
