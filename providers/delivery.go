@@ -15,7 +15,7 @@ import (
 type Delivery struct {
 	Request  *capture.Request
 	Provider *Provider
-	// Rival, if not nil, is another provider whose marks the request has too, and
+	// Rival, if not nil, is another provider that the request matches too, and
 	// under whose secret it fails. An app could take the request for that one's.
 	Rival *Provider
 

@@ -59,7 +59,7 @@ func listAlgorithms() []Algorithm {
 	return append(list, Algorithm{Name: "ed25519", Family: Ed25519}, Algorithm{Name: "token", Family: Token})
 }
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (a *Algorithm) UnmarshalText(text []byte) (err error) {
 	*a, err = textutil.Pick("algorithm", text, Algorithms, func(a Algorithm) string { return a.Name })
 	return err

@@ -3,6 +3,7 @@ package crypt
 import (
 	"encoding/base64"
 	"encoding/hex"
+	"slices"
 	"strings"
 
 	"github.com/hookeye/hookeye/providers/internal/textutil"
@@ -35,8 +36,11 @@ var (
 		{Name: "base64-unpadded", Encode: base64.RawStdEncoding.EncodeToString, parse: DecodeAnyBase64},
 		{Name: "base64url-padded", Encode: base64.URLEncoding.EncodeToString, parse: DecodeAnyBase64},
 	}
-	LenientEncodings = []Encoding{
-		{Name: "hex-any-case", Encode: hex.EncodeToString, parse: hex.DecodeString, lenient: true},
+	// HexAnyCase writes lower case and reads either.
+	HexAnyCase = Encoding{Name: "hex-any-case", Encode: hex.EncodeToString, parse: hex.DecodeString, lenient: true}
+
+	lenientEncodings = []Encoding{
+		HexAnyCase,
 		{Name: "base64-any", Encode: base64.StdEncoding.EncodeToString, parse: DecodeAnyBase64, lenient: true},
 		{Name: "base64url-any", Encode: base64.RawURLEncoding.EncodeToString, parse: DecodeAnyBase64, lenient: true},
 	}
@@ -55,10 +59,10 @@ var (
 )
 
 func allEncodings() []Encoding {
-	return append(append(append([]Encoding{}, StrictEncodings...), Base64OfHex), LenientEncodings...)
+	return slices.Concat(StrictEncodings, []Encoding{Base64OfHex}, lenientEncodings)
 }
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (e *Encoding) UnmarshalText(text []byte) (err error) {
 	*e, err = textutil.Pick("encoding", text, allEncodings(), func(e Encoding) string { return e.Name })
 	return err

@@ -48,7 +48,10 @@ func decodeBase64Key(text string) ([]byte, error) {
 	return base64.RawStdEncoding.DecodeString(strings.NewReplacer("-", "+", "_", "/").Replace(strings.TrimRight(text, "=")))
 }
 
-// UnmarshalText reads it as a description writes it.
+// IsText reports whether the secret is the key as it stands.
+func (d Derivation) IsText() bool { return d.Name == Derivations[0].Name }
+
+// UnmarshalText parses the value in a description.
 func (d *Derivation) UnmarshalText(text []byte) (err error) {
 	*d, err = textutil.Pick("key derivation", text, Derivations, func(d Derivation) string { return d.Name })
 	return err
@@ -75,7 +78,8 @@ func IsPEM(text string) bool {
 var (
 	pemBlock = regexp.MustCompile(`(?s)-----BEGIN [A-Z0-9 ]+-----(.*?)-----END `)
 	// What indenting, JSON and .env files leave in a PEM body.
-	pemNoise = strings.NewReplacer(`\\n`, "", `\n`, "", `\r`, "", `\/`, "/", "\n", "", "\r", "", " ", "", "\t", "", "\u00a0", "", `"`, "")
+	pemNoise = strings.NewReplacer(`\\n`, "", `\n`, "", `\r`, "", `\/`, "/",
+		"\n", "", "\r", "", " ", "", "\t", "", "\u00a0", "", `"`, "")
 )
 
 // ParseKeyPair reads a certificate, public key or private key: as PEM, however

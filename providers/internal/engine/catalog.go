@@ -116,7 +116,7 @@ func newCatalog(providers []*Provider, loaded builtin) *Catalog {
 	}
 	// Ties go by id, so the order of files never matters.
 	slices.SortStableFunc(c.rules, func(a, b detectRule) int {
-		return cmp.Or(a.tier()-b.tier(), b.when.Evidence()-a.when.Evidence())
+		return cmp.Or(a.tier()-b.tier(), b.when.Specificity()-a.when.Specificity())
 	})
 	return c
 }

@@ -29,9 +29,11 @@ func (p *Provider) withCredentials(j Judgement, v *expr.View, keyring *Keyring) 
 		secret, ok := FindSent(configured, sent)
 		switch {
 		case !ok && len(sent) == 0:
-			j.Credential, j.Verdict = c, verdict.Verdict{Status: verdict.Fail, Detail: name + " is set, but the request carries no credential."}
+			j.Credential = c
+			j.Verdict = verdict.Verdict{Status: verdict.Fail, Detail: name + " is set, but the request carries no credential."}
 		case !ok:
-			j.Credential, j.Verdict = c, verdict.Verdict{Status: verdict.Fail, Detail: "The credential sent in clear is not " + name + "."}
+			j.Credential = c
+			j.Verdict = verdict.Verdict{Status: verdict.Fail, Detail: "The credential sent in clear is not " + name + "."}
 		case j.Status == verdict.Unsigned:
 			j.Verdict = verdict.Verdict{
 				Status: verdict.Pass, SecretSource: secret.Source,

@@ -10,7 +10,7 @@ import (
 type detectRule struct {
 	when     expr.Condition
 	provider *Provider
-	// headers has the bits of the headers that when asks for. It rules out most rules at a glance.
+	// headers has the bits of the headers that when asks for. It lets Detect skip most rules cheaply.
 	headers uint64
 }
 
@@ -29,7 +29,7 @@ func (r detectRule) tier() int {
 // Detection is who sent a request.
 type Detection struct {
 	Provider *Provider
-	// Rival, if not nil, is another provider whose marks the request has too, and under whose secret it fails.
+	// Rival, if not nil, is another provider that the request matches too, and under whose secret it fails.
 	Rival *Provider
 
 	view *expr.View
@@ -51,7 +51,7 @@ func (c *Catalog) Detect(v *expr.View, keys *Keyring) *Detection {
 		first = c.rules[i]
 	}
 	d.Provider = first.provider
-	c.settleRivalry(d, first, present)
+	c.resolveConflict(d, first, present)
 	d.Provider = c.product(d.Provider, d.view, keys)
 	return d
 }
@@ -60,10 +60,10 @@ func (r detectRule) holds(v *expr.View, presentHeaders uint64) bool {
 	return r.headers&^presentHeaders == 0 && r.when.Holds(r.provider.Bind(v))
 }
 
-// settleRivalry keeps a sender from escaping a provider that has a secret by
-// adding another's header. If one header is all that speaks for the first
-// provider, the request is the other's. Otherwise the other is its Rival.
-func (c *Catalog) settleRivalry(d *Detection, first detectRule, presentHeaders uint64) {
+// resolveConflict handles a request that also matches a second provider, for which a secret is set.
+// A forger could add a header so that the first is detected and that secret is never checked. So if a
+// single header made the difference, the second provider is chosen. Otherwise it is noted as Rival.
+func (c *Catalog) resolveConflict(d *Detection, first detectRule, presentHeaders uint64) {
 	verdicts := map[*Provider]verdict.Verdict{}
 	verdictOf := func(p *Provider) verdict.Verdict {
 		if _, known := verdicts[p]; !known {
@@ -97,7 +97,8 @@ func (c *Catalog) settleRivalry(d *Detection, first detectRule, presentHeaders u
 func oneHeaderDecides(first, second detectRule, v *expr.View) bool {
 	tests, tried := slices.Concat(first.when.Tests, second.when.Tests), 0
 	for i, h := range v.Headers {
-		if tried == maxHeadersTried || !slices.ContainsFunc(tests, func(t expr.Test) bool { return t.Part.Kind == expr.Header && h.Is(t.Part.Name) }) {
+		namesHeader := func(t expr.Test) bool { return t.Part.Kind == expr.Header && h.Is(t.Part.Name) }
+		if tried == maxHeadersTried || !slices.ContainsFunc(tests, namesHeader) {
 			continue
 		}
 		tried++
@@ -126,6 +127,7 @@ func (c *Catalog) pinned(path string) *Provider {
 	return best
 }
 
+// product returns the provider "like" base whose secret verifies the request, or else base.
 func (c *Catalog) product(base *Provider, v *expr.View, keys *Keyring) *Provider {
 	for _, p := range c.providers {
 		if p.Def.Like == base.Def.ID && p.Judge(v, keys).Matched() {

@@ -24,13 +24,13 @@ func (k *Keyring) Quote(answer capture.Response) string {
 type Keyring struct {
 	Secrets []verdict.Secret
 	fetch   func(url string) (pem string, err error)
-	derived sync.Map // *scheme to []key, since parsing a key costs more than using it
+	derived sync.Map // provider and scheme to []crypt.Key, since parsing a key costs more than using it
 
 	withhold func(providerID string, secret verdict.Secret) error // may be nil
 
 	prepare sync.Once
 	owners  map[string]bool // the ids of the providers that have a secret or credential
-	dots    *mask.Masker
+	masker  *mask.Masker
 }
 
 // NewKeyring returns a keyring of these secrets. fetchCertificate, which may be
@@ -47,7 +47,7 @@ func (k *Keyring) prepared() *Keyring {
 			owner, _, _ := strings.Cut(secret.Name, ".")
 			k.owners[owner] = true
 		}
-		k.dots = mask.New(mask.Dots, k.values()...)
+		k.masker = mask.New(mask.Dots, k.values()...)
 	})
 	return k
 }
@@ -61,7 +61,7 @@ func (k *Keyring) values() []string {
 }
 
 // Masker hides this keyring's secrets.
-func (k *Keyring) Masker() *mask.Masker { return k.prepared().dots }
+func (k *Keyring) Masker() *mask.Masker { return k.prepared().masker }
 
 // Hide masks every configured secret in text.
 func (k *Keyring) Hide(text string) string { return k.Masker().Head(text) }
@@ -102,8 +102,10 @@ func (k *Keyring) Keys(p *Provider, s *scheme.Scheme) []crypt.Key {
 		return cached.([]crypt.Key)
 	}
 	keys := s.DeriveKeys(k.SigningSecrets(p))
-	// So many patterns, deciding what is sent or answered, would give away a withheld secret, a bit at a time.
-	if s.ProbesKeys && slices.ContainsFunc(k.SigningSecrets(p), func(secret verdict.Secret) bool { return k.Withheld(p, secret) != nil }) {
+	// Whether a key_pattern matches shows in what is sent. Enough patterns would spell out a
+	// withheld secret, so they are then ignored.
+	withheld := func(secret verdict.Secret) bool { return k.Withheld(p, secret) != nil }
+	if s.TooManyKeyPatterns && slices.ContainsFunc(k.SigningSecrets(p), withheld) {
 		anyShape := *s
 		anyShape.KeyPattern = expr.Pattern{}
 		keys = anyShape.DeriveKeys(k.SigningSecrets(p))

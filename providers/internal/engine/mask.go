@@ -23,11 +23,12 @@ const maxPrivateValues = 64
 func (p *Provider) Mask(r *capture.Request, keys *Keyring) (*capture.Request, bool) {
 	hidden := p.hideCredentials(r, keys.Masker(), mask.Dots)
 	hidden.Body, _ = keys.Masker().Body(r.Headers, r.Body)
-	return hidden, hidden.Method != r.Method || hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers) || !bytes.Equal(hidden.Body, r.Body)
+	headChanged := hidden.Method != r.Method || hidden.URL != r.URL || !slices.Equal(hidden.Headers, r.Headers)
+	return hidden, headChanged || !bytes.Equal(hidden.Body, r.Body)
 }
 
-// Redact returns message without the credentials and signatures of request,
-// wherever they stand, so that it can go into a bug report. message is the
+// Redact returns quoting without the credentials and signatures of request,
+// wherever they stand, so that it can go into a bug report. quoting is the
 // request itself, or something that may quote it, such as the app's answer. A
 // body that hides any under compression or another character set comes back decoded.
 func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *capture.Request {
@@ -50,7 +51,7 @@ func (p *Provider) Redact(request, quoting *capture.Request, keys *Keyring) *cap
 	return clean
 }
 
-// A field of this name is private whoever sends it, as such a header is.
+// tokenFields are redacted for every provider, as a header with "token" in its name is.
 var tokenFields = []expr.Part{
 	{Kind: expr.Form, Name: "token"}, {Kind: expr.JSON, Name: "token"}, {Kind: expr.JSON, Name: "Token"},
 }
@@ -77,7 +78,7 @@ func (p *Provider) privateValues(v *expr.View) []string {
 
 func (p *Provider) hideCredentials(r *capture.Request, secrets *mask.Masker, with string) *capture.Request {
 	r = r.Clone()
-	// A short secret may well be a word that these have anyway.
+	// String needs a longer secret than Head does, since a short one could be in a method or name by chance.
 	r.Method = secrets.String(r.Method)
 	for i, h := range r.Headers {
 		r.Headers[i].Name = secrets.String(h.Name)
@@ -119,5 +120,7 @@ func (p *Provider) isCredential(kind expr.Kind, name string) bool {
 }
 
 func (p *Provider) carriesSignature(h capture.Header) bool {
-	return slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.Signature.Kind == expr.Header && h.Is(s.Signature.Name) })
+	return slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool {
+		return s.Signature.Kind == expr.Header && h.Is(s.Signature.Name)
+	})
 }

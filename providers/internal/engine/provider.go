@@ -14,8 +14,8 @@ import (
 type Provider struct {
 	Def    spec.Definition
 	custom bool // the user wrote its detection
-	// products are the ids of those like it that only their secret tells apart. A
-	// request that verifies with none stays this provider's, and fails under theirs.
+	// products are the ids of providers that are "like" this one and have no detect or paths of
+	// their own, as Clerk is like Standard Webhooks. Their secrets count as this provider's too.
 	products []string
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
-// Judgement is a verdict with what it was reached by.
+// Judgement is a verdict with the scheme and keys that led to it.
 type Judgement struct {
 	verdict.Verdict
 	Scheme *scheme.Scheme // nil if the request carries no signature
@@ -89,10 +89,10 @@ func (p *Provider) judgeAbsence(v *expr.View, keyring *Keyring) verdict.Verdict 
 
 func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring) Judgement {
 	j := Judgement{Scheme: s}
-	var obstacle verdict.Verdict
-	j.Keys, obstacle = p.keysFor(s, v, keyring)
+	var withoutKeys verdict.Verdict
+	j.Keys, withoutKeys = p.keysFor(s, v, keyring)
 	if len(j.Keys) == 0 {
-		j.Verdict = obstacle
+		j.Verdict = withoutKeys
 		return j
 	}
 	claims := s.Claims(v)
@@ -102,7 +102,8 @@ func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring)
 	}
 	matched, ok := s.Match(claims, j.Keys)
 	if !ok {
-		j.Verdict = verdict.Verdict{Status: verdict.Fail, Detail: cmp.Or(s.WhyMalformed(claims), "The signature does not match.") + j.Keys[0].Weakness()}
+		detail := cmp.Or(s.WhyMalformed(claims), "The signature does not match.")
+		j.Verdict = verdict.Verdict{Status: verdict.Fail, Detail: detail + j.Keys[0].Weakness()}
 		return j
 	}
 	j.Keys = []crypt.Key{matched}
@@ -120,7 +121,7 @@ func (p *Provider) judgeScheme(s *scheme.Scheme, v *expr.View, keyring *Keyring)
 	return j
 }
 
-// keysFor returns the keys to try, or else the verdict that their lack leads to.
+// keysFor returns the keys to try, or the verdict to give if there are none.
 func (p *Provider) keysFor(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]crypt.Key, verdict.Verdict) {
 	if keys := keyring.Keys(p, s); len(keys) > 0 {
 		return keys, verdict.Verdict{}
@@ -140,7 +141,8 @@ func (p *Provider) keysFor(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]
 	case len(secrets) == 0:
 		return nil, noSecret
 	}
-	return nil, verdict.Verdict{Status: verdict.Fail, Detail: fmt.Sprintf("The secret from %s is not %s.", secrets[0].Source, s.KeyShape())}
+	detail := fmt.Sprintf("The secret from %s is not %s.", secrets[0].Source, s.KeyShape())
+	return nil, verdict.Verdict{Status: verdict.Fail, Detail: detail}
 }
 
 func (p *Provider) fetchKeys(s *scheme.Scheme, v *expr.View, keyring *Keyring) ([]crypt.Key, verdict.Verdict) {
@@ -150,7 +152,8 @@ func (p *Provider) fetchKeys(s *scheme.Scheme, v *expr.View, keyring *Keyring) (
 	}
 	url, allowed := s.Certificate.Get(v)
 	if !allowed {
-		result.Detail = fmt.Sprintf("The certificate URL %q is not one of %s's own, so it was not fetched.", textutil.Clip(keyring.Hide(url), textutil.MaxLabel), p.Def.Name)
+		result.Detail = fmt.Sprintf("The certificate URL %q is not one of %s's own, so it was not fetched.",
+			textutil.Clip(keyring.Hide(url), textutil.MaxLabel), p.Def.Name)
 		return nil, result
 	}
 	result.Detail = "No certificate is configured, and none could be fetched."
@@ -176,8 +179,9 @@ func (p *Provider) JudgeAge(s *scheme.Scheme, v *expr.View) verdict.Verdict {
 	if !ok {
 		return verdict.Verdict{
 			Status: verdict.Fail, Cause: verdict.SignatureMalformed,
-			Detail: fmt.Sprintf("The digest is right, but the timestamp %q is not in the form %s.", textutil.Clip(text, 40), s.TimestampFormat.Name),
-			Fix:    "Have the sender write the timestamp as " + p.Def.Name + " does.",
+			Detail: fmt.Sprintf("The digest is right, but the timestamp %q is not in the form %s.",
+				textutil.Clip(text, 40), s.TimestampFormat.Name),
+			Fix: "Have the sender write the timestamp as " + p.Def.Name + " does.",
 		}
 	}
 	arrival := v.ReceivedAt
@@ -188,14 +192,16 @@ func (p *Provider) JudgeAge(s *scheme.Scheme, v *expr.View) verdict.Verdict {
 	case age > tolerance:
 		return verdict.Verdict{
 			Status: verdict.Stale,
-			Detail: fmt.Sprintf("The signature is right, but was %s old on arrival and %s allows %s (%.0f s): the delivery was delayed or replayed, or a clock is wrong.",
+			Detail: fmt.Sprintf("The signature is right, but was %s old on arrival and %s allows %s (%.0f s): "+
+				"the delivery was delayed or replayed, or a clock is wrong.",
 				textutil.Duration(age), p.Def.Name, textutil.Duration(tolerance), tolerance.Seconds()),
 			Fix: "Check this machine's clock. A plain resend renews the timestamp.",
 		}
 	case age < -tolerance && !s.FutureAllowed:
 		return verdict.Verdict{
 			Status: verdict.Stale,
-			Detail: fmt.Sprintf("The signature is right, but was dated %s in the future on arrival and %s allows %s (%.0f s): a clock is wrong.",
+			Detail: fmt.Sprintf("The signature is right, but was dated %s in the future on arrival and %s allows %s (%.0f s): "+
+				"a clock is wrong.",
 				textutil.Duration(age), p.Def.Name, textutil.Duration(tolerance), tolerance.Seconds()),
 			Fix: "Set this machine's clock, or the sender's.",
 		}

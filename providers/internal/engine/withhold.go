@@ -23,10 +23,10 @@ func (k *Keyring) Withheld(p *Provider, secret verdict.Secret) error {
 	return k.withhold(p.Def.ID, secret)
 }
 
-// Withheld returns the errors of the secrets that this provider has a use for and may not make it.
+// Withheld returns an error for each secret that this provider would expose and may not.
 func (p *Provider) Withheld(keys *Keyring) []error {
 	var exposed []verdict.Secret
-	if slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.IsToken() || s.ProbesKeys }) ||
+	if slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.IsToken() || s.TooManyKeyPatterns }) ||
 		slices.ContainsFunc(p.Def.Answers, func(a spec.Answer) bool { return p.SignsForCaller(&a) }) {
 		exposed = keys.SigningSecrets(p)
 	}
@@ -43,9 +43,10 @@ func (p *Provider) Withheld(keys *Keyring) []error {
 }
 
 // SignsForCaller reports whether an answer may sign text that the provider did not send.
-// A user's scheme could call anything verified.
+// That includes any with a user's scheme, since such a scheme could let any request pass.
 func (p *Provider) SignsForCaller(a *spec.Answer) bool {
-	return a.Body.Signs() && (a.SignsUnsigned || a.UserDefined || slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.UserDefined }))
+	userScheme := slices.ContainsFunc(p.Def.Schemes, func(s *scheme.Scheme) bool { return s.UserDefined })
+	return a.Body.Signs() && (a.SignsUnsigned || a.UserDefined || userScheme)
 }
 
 // CredentialValue returns a credential to send in clear, or "" if none is set.

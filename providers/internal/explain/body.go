@@ -37,7 +37,8 @@ func (q *search) withBody(body []byte) []scheme.Claim {
 }
 
 func (c bodyChange) sentence(how string, signed, arrived []byte) string {
-	return fmt.Sprintf("%s It verifies with %s (%s bytes, not %s).", c.what, how, humanize.Comma(int64(len(signed))), humanize.Comma(int64(len(arrived))))
+	return fmt.Sprintf("%s It verifies with %s (%s bytes, not %s).",
+		c.what, how, humanize.Comma(int64(len(signed))), humanize.Comma(int64(len(arrived))))
 }
 
 func (q *search) changedBody(change bodyChange) func() (verdict.Verdict, bool) {

@@ -77,8 +77,11 @@ func (q *search) run() verdict.Verdict {
 	// The smallest change comes first, and wins where several fit.
 	steps := []func() (verdict.Verdict, bool){q.damagedSecret, q.misplacedSecret}
 	if !q.scheme.IsToken() {
-		steps = append(steps, q.looseHeader, q.changedBody(bodyChanges[0]), q.changedBody(bodyChanges[1]),
-			q.changedBody(bodyChanges[2]), q.otherURL, q.otherScheme, q.damagedSecretAndBody)
+		steps = append(steps, q.looseHeader)
+		for _, change := range bodyChanges {
+			steps = append(steps, q.changedBody(change))
+		}
+		steps = append(steps, q.otherURL, q.otherScheme, q.damagedSecretAndBody)
 	}
 	for _, step := range steps {
 		q.budget = max(stepBudget, 12*len(q.view.Body))
@@ -92,7 +95,7 @@ func (q *search) run() verdict.Verdict {
 	return q.unproven()
 }
 
-// try reports whether the claims hold under one of the keys, and charges for it.
+// try reports whether the claims hold under one of the keys, and takes the cost off the budget.
 func (q *search) try(s *scheme.Scheme, claims []scheme.Claim, keys []crypt.Key) (crypt.Key, bool) {
 	cost := hashCost
 	if s.Algorithm.Asymmetric() {
@@ -107,7 +110,7 @@ func (q *search) try(s *scheme.Scheme, claims []scheme.Claim, keys []crypt.Key) 
 	return s.Match(claims, keys)
 }
 
-// reread returns the claims of a variant of the request, and charges for parsing it.
+// reread returns the claims of a variant of the request, and takes the parse off the budget.
 func (q *search) reread(v *expr.View) []scheme.Claim {
 	if !q.scheme.Signed.Uses(expr.Body) {
 		q.budget -= parseCost * (len(v.Content().Text) + len(v.URL))
@@ -167,23 +170,27 @@ func (q *search) looseHeader() (verdict.Verdict, bool) {
 		return verdict.Verdict{}, false
 	}
 	return proven(verdict.SignatureMalformed, k,
-		fmt.Sprintf("The digest is right, but the spacing or labels of %s are not as %s writes them, so its library will refuse it.",
+		fmt.Sprintf("The digest is right, but the spacing or labels of %s are not as %s writes them, "+
+			"so its library will refuse it.",
 			q.scheme.Signature.Phrase(), q.provider.Def.Name),
 		"Find what rewrites that header on the way, and pass it through unchanged.")
 }
 
 func (q *search) otherScheme() (verdict.Verdict, bool) {
-	claims, due := q.loosened(), q.scheme
+	claims, described := q.loosened(), q.scheme
 	for _, a := range crypt.Algorithms {
-		for _, e := range append(slices.Clone(crypt.StrictEncodings), crypt.Base64OfHex, crypt.LenientEncodings[0]) {
-			other := *due
+		for _, e := range append(slices.Clone(crypt.StrictEncodings), crypt.Base64OfHex, crypt.HexAnyCase) {
+			other := *described
 			other.Algorithm, other.Encoding = a, e
-			if a.Family != due.Algorithm.Family || due.JWT != nil && a != due.Algorithm || other.WhyMalformed(claims) != "" || q.exhausted() {
+			// A JWT names its algorithm, so there is none to guess.
+			applies := a.Family == described.Algorithm.Family && (described.JWT == nil || a == described.Algorithm)
+			if !applies || other.WhyMalformed(claims) != "" || q.exhausted() {
 				continue
 			}
 			if k, ok := q.try(&other, claims, q.keys); ok {
 				return proven(verdict.SchemeDiffers, k,
-					fmt.Sprintf("It matches as %s in %s, but %s uses %s in %s.", a, e, q.provider.Def.Name, due.Algorithm, due.Encoding),
+					fmt.Sprintf("It matches as %s in %s, but %s uses %s in %s.",
+						a, e, q.provider.Def.Name, described.Algorithm, described.Encoding),
 					"Have the sender use the provider's own hash and encoding, or describe this sender as a provider of its own.")
 			}
 		}
@@ -197,7 +204,8 @@ func (q *search) unproven() verdict.Verdict {
 	secrets := q.keyring.SigningSecrets(q.provider)
 	result := verdict.Verdict{Status: verdict.Fail, Fix: strings.TrimSpace("Check the secret. " + cmp.Or(d.Mixup, d.SecretHelp))}
 	if s.IsToken() {
-		result.Cause, result.Detail = verdict.CredentialMismatch, fmt.Sprintf("The token in %s is not the configured one.", s.Signature.Phrase())
+		result.Cause = verdict.CredentialMismatch
+		result.Detail = fmt.Sprintf("The token in %s is not the configured one.", s.Signature.Phrase())
 		return result
 	}
 	if flaw := s.WhyMalformed(q.claims); flaw != "" {
@@ -209,19 +217,22 @@ func (q *search) unproven() verdict.Verdict {
 		for _, kind := range d.WrongKinds {
 			if kind.Pattern.MatchString(strings.Trim(secret.Value, respell.QuoteMarks+" ")) {
 				result.Cause, result.Fix = verdict.SecretWrongKind, "Use the signing secret. "+d.SecretHelp
-				result.Detail = fmt.Sprintf("Nothing matches, and the secret from %s looks like %s. This is likely the cause, but not proven.", secret.Source, kind.Is)
+				result.Detail = fmt.Sprintf("Nothing matches, and the secret from %s looks like %s. This is likely the cause, but not proven.",
+					secret.Source, kind.Is)
 				return result
 			}
 		}
 	}
 	result.Cause = verdict.Mismatch
 	if len(q.keys) == 0 {
-		result.Detail = fmt.Sprintf("The secret from %s is not %s, so nothing can match. Whether the request is sound is not proven.", secrets[0].Source, s.KeyShape())
+		result.Detail = fmt.Sprintf("The secret from %s is not %s, so nothing can match. Whether the request is sound is not proven.",
+			secrets[0].Source, s.KeyShape())
 		return result
 	}
 	for _, c := range q.claims {
 		if c.BodyMismatch != "" && s.SignedBy(q.keys[0], c) {
-			result.Detail, result.Fix = c.BodyMismatch+" The signature itself is right; what changed is not proven.", "Find what alters the body on its way."
+			result.Detail = c.BodyMismatch + " The signature itself is right; what changed is not proven."
+			result.Fix = "Find what alters the body on its way."
 			return result
 		}
 	}
@@ -233,7 +244,8 @@ func (q *search) unproven() verdict.Verdict {
 	if q.cutShort {
 		tried += " (in part: the search is bounded)"
 	}
-	result.Detail = "Nothing matches, so the cause is not proven: either the secret is another one, or the content was altered. Ruled out: " + tried + "."
+	result.Detail = "Nothing matches, so the cause is not proven: either the secret is another one, or the content was altered. " +
+		"Ruled out: " + tried + "."
 	return result
 }
 

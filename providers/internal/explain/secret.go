@@ -16,15 +16,17 @@ func (q *search) damagedKeys() respell.Seq[[]crypt.Key] {
 		secrets := q.keyring.SigningSecrets(q.provider)
 		for _, secret := range secrets {
 			for text, how := range respell.Secrets(q.scheme, secret.Value) {
-				if keys := q.keysOf(verdict.Secret{Name: secret.Name, Value: text, Source: secret.Source}); len(keys) > 0 && !yield(keys, how) {
+				keys := q.keysOf(verdict.Secret{Name: secret.Name, Value: text, Source: secret.Source})
+				if len(keys) > 0 && !yield(keys, how) {
 					return
 				}
 			}
-			if q.scheme.Algorithm.Family != crypt.HMAC || q.scheme.Key.Name == "text" {
+			if q.scheme.Algorithm.Family != crypt.HMAC || q.scheme.Key.IsText() {
 				continue
 			}
+			how := "its text used as the key, without the " + q.scheme.Key.Name + " step"
 			for _, text := range textutil.Unique([]string{secret.Value, respell.StrayPrefix.ReplaceAllString(secret.Value, "")}) {
-				if !yield([]crypt.Key{{Secret: secret, Bytes: []byte(text)}}, "its text used as the key, without the "+q.scheme.Key.Name+" step") {
+				if !yield([]crypt.Key{{Secret: secret, Bytes: []byte(text)}}, how) {
 					return
 				}
 			}

@@ -10,7 +10,7 @@ import (
 // Pattern is a regular expression in a description.
 type Pattern struct{ *regexp.Regexp }
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (p *Pattern) UnmarshalText(text []byte) (err error) {
 	p.Regexp, err = regexp.Compile(string(text))
 	return err
@@ -33,7 +33,7 @@ type Test struct {
 // MaxMatched is how much of a value a pattern sees, so that a huge one costs nothing.
 const MaxMatched = 8 << 10
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (c *Condition) UnmarshalText(text []byte) error {
 	c.Tests = nil
 	for clause := range strings.SplitSeq(string(text), " and ") {
@@ -68,7 +68,7 @@ func (c Condition) Holds(v *View) bool {
 	return true
 }
 
-// HoldsDespiteHeaders is holds without the tests that a sender can fail by adding a header.
+// HoldsDespiteHeaders is Holds without the tests that a sender can fail by adding a header.
 func (c Condition) HoldsDespiteHeaders(v *View) bool {
 	for i := range c.Tests {
 		t := &c.Tests[i]
@@ -121,8 +121,8 @@ func HeaderBit(name string) uint64 {
 	return 1 << (sum % 64)
 }
 
-// Evidence counts what the condition asks to be there.
-func (c Condition) Evidence() int {
+// Specificity counts the tests that are not negated.
+func (c Condition) Specificity() int {
 	count := 0
 	for _, t := range c.Tests {
 		if !t.Negated {

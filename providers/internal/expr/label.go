@@ -43,7 +43,7 @@ func withLabelled(header, label, value, separator string) string {
 		return header[:start] + value + header[end:]
 	}
 	if textutil.IsDigits(label) {
-		// The parts before it get a stand-in until they are written.
+		// Earlier parts that are not written yet are filled with "0".
 		position, _ := strconv.Atoi(label)
 		const maxStandIns = 16
 		missing := min(position-1-len(PositionalPart.FindAllString(header, -1)), maxStandIns)

@@ -12,7 +12,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// Set writes value where the source points and changes no other byte.
+// Set writes value to the part, and changes no other byte.
 func (p Part) Set(r *capture.Request, value, separator string) error {
 	switch p.Kind {
 	case Header:

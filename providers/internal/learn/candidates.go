@@ -39,10 +39,11 @@ type value struct {
 
 var (
 	// Headers that proxies and HTTP itself add are never signed.
-	transportHeader = regexp.MustCompile(`(?i)^(host|content-length|connection|user-agent|accept.*|via|forwarded|x-forwarded-.*|cf-.*|cdn-loop|x-real-ip|transfer-encoding|expect|cookie)$`)
-	varying         = regexp.MustCompile(`\d{5}|[\w-]{20}`)
-	labelledPart    = regexp.MustCompile(`(?:^|[,;&| ])([A-Za-z][\w.-]*)[=:]"?([^,;&| ="][^,;&| "]*)`)
-	timeLike        = regexp.MustCompile(`^(\d{9,19}(\.\d+)?|\d{4}-?\d\d-?\d\d[T ]\d\d.*|\w{3}, \d\d \w{3} \d{4} .*)$`)
+	transportHeader = regexp.MustCompile(`(?i)^(host|content-length|connection|user-agent|accept.*|via|forwarded|` +
+		`x-forwarded-.*|cf-.*|cdn-loop|x-real-ip|transfer-encoding|expect|cookie)$`)
+	varying      = regexp.MustCompile(`\d{5}|[\w-]{20}`)
+	labelledPart = regexp.MustCompile(`(?:^|[,;&| ])([A-Za-z][\w.-]*)[=:]"?([^,;&| ="][^,;&| "]*)`)
+	timeLike     = regexp.MustCompile(`^(\d{9,19}(\.\d+)?|\d{4}-?\d\d-?\d\d[T ]\d\d.*|\w{3}, \d\d \w{3} \d{4} .*)$`)
 )
 
 func findCandidates(r *capture.Request) candidates {
@@ -57,7 +58,8 @@ func findCandidates(r *capture.Request) candidates {
 		for _, part := range labelledPart.FindAllStringSubmatch(h.Value, 8) {
 			c.addValue("header:"+h.Name+"#"+part[1], part[2], false)
 		}
-		if parts := expr.PositionalPart.FindAllString(h.Value, 8); len(parts) > 1 && slices.ContainsFunc(digests, func(d digestCandidate) bool { return d.position > 0 }) {
+		parts := expr.PositionalPart.FindAllString(h.Value, 8)
+		if len(parts) > 1 && slices.ContainsFunc(digests, func(d digestCandidate) bool { return d.position > 0 }) {
 			for i, part := range parts {
 				c.addValue(fmt.Sprintf("header:%s#%d", h.Name, i+1), part, engine.DigestAtEnd.MatchString(part))
 			}
@@ -93,32 +95,33 @@ func digestsIn(h capture.Header) []digestCandidate {
 			continue
 		}
 		for _, entry := range entries[:min(len(entries), scheme.MaxSignatures)] {
-			clue := digestCandidate{header: h.Name}
+			candidate := digestCandidate{header: h.Name}
 			if len(entries) > 1 {
-				clue.separator = separator
+				candidate.separator = separator
 			}
-			found = append(found, clue.readings(strings.TrimSuffix(strings.TrimSpace(entry), `"`))...)
+			found = append(found, candidate.splits(strings.TrimSuffix(strings.TrimSpace(entry), `"`))...)
 		}
 	}
 	// A prefix is a label, which stays the same from one delivery to the next.
 	found = slices.DeleteFunc(found, func(c digestCandidate) bool {
-		return varying.MatchString(c.prefix) || strings.ContainsAny(strings.TrimRight(c.prefix, ",; "), ",;|") || c.separator != "" && c.prefix == ""
+		spansEntries := strings.ContainsAny(strings.TrimRight(c.prefix, ",; "), ",;|")
+		return varying.MatchString(c.prefix) || spansEntries || c.separator != "" && c.prefix == ""
 	})
 	if len(found) > 0 {
 		return found
 	}
 	for i, span := range expr.PositionalPart.FindAllStringIndex(h.Value, 8) {
-		clue := digestCandidate{header: h.Name, position: i + 1, separator: h.Value[max(0, span[0]-1):span[0]]}
+		candidate := digestCandidate{header: h.Name, position: i + 1, separator: h.Value[max(0, span[0]-1):span[0]]}
 		if span[1] < len(h.Value) {
-			clue.separator = h.Value[span[1] : span[1]+1]
+			candidate.separator = h.Value[span[1] : span[1]+1]
 		}
-		found = append(found, clue.readings(h.Value[span[0]:span[1]])...)
+		found = append(found, candidate.splits(h.Value[span[0]:span[1]])...)
 	}
 	return found
 }
 
-// readings returns the ways in which an entry is a prefix and then a digest.
-func (c digestCandidate) readings(entry string) []digestCandidate {
+// splits returns each way to split an entry into a prefix and a digest.
+func (c digestCandidate) splits(entry string) []digestCandidate {
 	var found []digestCandidate
 	tail := engine.DigestAtEnd.FindString(entry)
 	for cut := 0; cut < min(len(tail), 16); cut++ {
@@ -137,7 +140,8 @@ func (c digestCandidate) readings(entry string) []digestCandidate {
 			if strings.HasPrefix(e.Name, "base64") && e.Name != crypt.Base64OfHex.Name && !strings.ContainsAny(text, "+/-_") {
 				c.encoding = map[string]string{"base64": "base64-any", "base64url": "base64url-any"}[e.Name]
 			}
-			if c.encoding != "" && !slices.ContainsFunc(found, func(o digestCandidate) bool { return bytes.Equal(o.bytes, raw) }) {
+			seen := slices.ContainsFunc(found, func(o digestCandidate) bool { return bytes.Equal(o.bytes, raw) })
+			if c.encoding != "" && !seen {
 				found = append(found, c)
 			}
 		}

@@ -34,7 +34,8 @@ func Learn(r *capture.Request, secret verdict.Secret) (table string, err error) 
 	}
 	l := &learner{view: expr.NewView(r), budget: learnBudget, candidates: findCandidates(r)}
 	if len(l.digests) == 0 {
-		return "", fmt.Errorf("%w: tried every header and labelled part of one, and none is a hex or base64 value as long as a digest from MD5 to SHA-512", ErrNotLearnt)
+		return "", fmt.Errorf("%w: tried every header and labelled part of one, "+
+			"and none is a hex or base64 value as long as a digest from MD5 to SHA-512", ErrNotLearnt)
 	}
 	l.keys, l.labels = keyGuesses(secret.Value), versionLabels(l.digests)
 	for size := 1; size <= 5 && l.budget > 0; size++ {
@@ -68,8 +69,9 @@ var keyPrefix = regexp.MustCompile(`^[a-z]+[_-]([a-z]+_)?`)
 
 func keyGuesses(secret string) []keyGuess {
 	var guesses []keyGuess
-	for _, prefix := range textutil.Unique([]string{"", keyPrefix.FindString(secret), secret[:strings.IndexByte(secret, '_')+1]}) {
-		for _, d := range crypt.Derivations[:3] {
+	prefixes := []string{"", keyPrefix.FindString(secret), secret[:strings.IndexByte(secret, '_')+1]}
+	for _, prefix := range textutil.Unique(prefixes) {
+		for _, d := range crypt.Derivations[:3] { // text, hex and base64
 			if raw, err := d.Derive(secret[len(prefix):]); err == nil && len(raw) > 0 {
 				guesses = append(guesses, keyGuess{d.Name, prefix, raw})
 			}
@@ -79,14 +81,18 @@ func keyGuesses(secret string) []keyGuess {
 }
 
 // partLists yields every ordering of size parts, at most one of each kind. The
-// body is one of them, since a scheme without it could not be told from luck.
+// body is one of them, since a scheme that leaves it out protects nothing.
 func (l *learner) partLists(size int) iter.Seq[[]value] {
 	v := l.view
 	kinds := [][]value{
 		l.timestamps,
 		l.ids,
 		{{placeholder: "${method}", text: []byte(v.Method)}},
-		{{placeholder: "${url}", text: []byte(v.URL)}, {placeholder: "${target}", text: []byte(v.Target())}, {placeholder: "${path}", text: []byte(v.Path())}},
+		{
+			{placeholder: "${url}", text: []byte(v.URL)},
+			{placeholder: "${target}", text: []byte(v.Target())},
+			{placeholder: "${path}", text: []byte(v.Path())},
+		},
 	}
 	return func(yield func([]value) bool) {
 		var choose func(chosen []value, next int) bool
@@ -202,7 +208,8 @@ func (l *learner) hashAll(signed []value, f crypt.Family) (match, bool) {
 	}
 	size := 512 + m.Size()
 	for _, a := range crypt.Algorithms {
-		if a.Family != f || l.budget <= 0 || !slices.ContainsFunc(l.digests, func(d digestCandidate) bool { return a.Fits(len(d.bytes)) }) {
+		fits := func(d digestCandidate) bool { return a.Fits(len(d.bytes)) }
+		if a.Family != f || l.budget <= 0 || !slices.ContainsFunc(l.digests, fits) {
 			continue
 		}
 		for _, k := range l.keys {
@@ -222,8 +229,11 @@ func (l *learner) summary() string {
 	for _, d := range l.digests {
 		headers = append(headers, d.header)
 	}
-	text := fmt.Sprintf("tried %s combinations against %s: HMAC and plain hashes from MD5 to SHA-512 in hex and base64; the key as text, hex and base64; the body with timestamp (%d candidates), id (%d), method and URL in every order and with %d separators",
-		humanize.Comma(l.tries), textutil.JoinWords(textutil.Unique(headers), "and"), len(l.timestamps), len(l.ids), len(learnSeparators))
+	text := fmt.Sprintf("tried %s combinations against %s: HMAC and plain hashes from MD5 to SHA-512 in hex and base64; "+
+		"the key as text, hex and base64; the body with timestamp (%d candidates), id (%d), "+
+		"method and URL in every order and with %d separators",
+		humanize.Comma(l.tries), textutil.JoinWords(textutil.Unique(headers), "and"),
+		len(l.timestamps), len(l.ids), len(learnSeparators))
 	if l.budget <= 0 {
 		text += "; the search stopped at its limit, so try a smaller delivery"
 	}

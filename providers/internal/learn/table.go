@@ -14,7 +14,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// table writes the lesson as a [[provider]] table that fits later deliveries too.
+// table writes the scheme as a [[provider]] table that fits later deliveries too.
 func (found match) table(id string, v *expr.View) string {
 	var out strings.Builder
 	line := func(key, value string) {

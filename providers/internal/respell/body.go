@@ -23,14 +23,14 @@ import (
 // Seq yields what a value may have been when it was signed, with a phrase that says how that differs from what arrived.
 type Seq[T any] = iter.Seq2[T, string]
 
+// Limits, so that no request causes a long search.
 const (
 	maxDecompressed = 64 << 20
-	// So that a small request is never a long search.
-	maxRatio        = 30
-	maxReordered    = 1 << 20
-	maxPermuted     = 6
-	maxOrders       = 720
-	maxPermutedSize = 4 << 10
+	maxRatio        = 30      // of decompressed to compressed size
+	maxReordered    = 1 << 20 // bytes of a body whose keys or fields are sorted
+	maxPermuted     = 6       // a form with fewer fields is tried in every order
+	maxOrders       = 720     // of the keys of a JSON document
+	maxPermutedSize = 4 << 10 // bytes of a body that is tried in every order
 )
 
 // LineEndings yields the body with other line breaks.
@@ -72,12 +72,13 @@ var charsets = []charset{
 	{"UTF-16BE", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
-// Encodings yields only conversions that lose nothing, so that a match
-// cannot hide a changed character.
+// Encodings yields the body decompressed, or in other character sets. No conversion
+// loses anything, so a match cannot hide a changed character.
 func Encodings(r *capture.Request) Seq[[]byte] {
 	return func(yield func([]byte, string) bool) {
 		body := r.Body
-		if plain, codings, err := capture.Decompress(r.Headers, body, min(maxDecompressed, message.MaxUnpacked+maxRatio*int64(len(body)))); err == nil && len(codings) > 0 {
+		limit := min(maxDecompressed, message.MaxUnpacked+maxRatio*int64(len(body)))
+		if plain, codings, err := capture.Decompress(r.Headers, body, limit); err == nil && len(codings) > 0 {
 			yield(plain, "the "+strings.Join(codings, " and ")+" compression undone")
 			return
 		}
@@ -91,7 +92,8 @@ func Encodings(r *capture.Request) Seq[[]byte] {
 			if wide := strings.HasPrefix(c.name, "UTF-16"); ascii && !wide {
 				continue
 			}
-			if encoded, err := c.NewEncoder().Bytes(bare); err == nil && utf8.Valid(bare) && !yield(encoded, "the text written in "+c.name) {
+			encoded, err := c.NewEncoder().Bytes(bare)
+			if err == nil && utf8.Valid(bare) && !yield(encoded, "the text written in "+c.name) {
 				return
 			}
 			decoded, err := c.NewDecoder().Bytes(bare)
@@ -195,7 +197,8 @@ func countOrders(value gjson.Result, depth int) int {
 	}
 	count, keys := 1, map[string]bool{}
 	for i, m := range members(value) {
-		if count *= countOrders(m.value, depth-1); value.IsObject() {
+		count *= countOrders(m.value, depth-1)
+		if value.IsObject() {
 			count *= i + 1
 		}
 		// The order of a repeated key has meaning.

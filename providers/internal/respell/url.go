@@ -66,7 +66,7 @@ func Forms(form string) Seq[string] {
 				return
 			}
 		}
-		if pairs := strings.Split(form, "&"); len(pairs) < maxPermuted && len(form) < 4<<10 {
+		if pairs := strings.Split(form, "&"); len(pairs) < maxPermuted && len(form) < maxPermutedSize {
 			for order := range textutil.Permutations(pairs) {
 				if !offer(strings.Join(order, "&"), "its fields in another order") {
 					return

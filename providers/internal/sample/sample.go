@@ -88,7 +88,8 @@ func chooseSample(p *engine.Provider, want Options) (spec.Sample, error) {
 		samples = []spec.Sample{{Event: "test"}}
 		_ = samples[0].Body.UnmarshalText([]byte(`{"id":"${uuid}","type":"${event}","created_at":"${iso}"}`))
 	}
-	chosen, err := textutil.Pick(p.Def.Name+" event", []byte(cmp.Or(want.Event, samples[0].Event)), samples, func(s spec.Sample) string { return s.Event })
+	event := cmp.Or(want.Event, samples[0].Event)
+	chosen, err := textutil.Pick(p.Def.Name+" event", []byte(event), samples, func(s spec.Sample) string { return s.Event })
 	if err != nil && want.Body != nil {
 		chosen = samples[0]
 		chosen.Event = want.Event
@@ -135,7 +136,8 @@ func fill(p *engine.Provider, s spec.Sample, want Options, keyring *engine.Keyri
 			r.Headers = r.Headers.With(line.Name, value)
 		}
 	}
-	if want.Body != nil && s.Payload.Text == "" && message.StartsLikeJSON(r.Body) && strings.Contains(r.Headers.Get("Content-Type"), "form") {
+	ownJSON := want.Body != nil && s.Payload.Text == "" && message.StartsLikeJSON(r.Body)
+	if ownJSON && strings.Contains(r.Headers.Get("Content-Type"), "form") {
 		r.Headers = r.Headers.With("Content-Type", "application/json")
 	}
 	for _, h := range want.Headers {
@@ -159,7 +161,8 @@ func withSignedFields(p *engine.Provider, body []byte, sample *capture.Request) 
 	for _, s := range p.Def.Schemes {
 		for _, from := range s.RequiredParts() {
 			_, has := from.Get(expr.NewView(own))
-			if value, ok := from.Get(expr.NewView(sample)); ok && !has && s.Signature.Kind == expr.JSON && from.Kind == expr.JSON {
+			value, ok := from.Get(expr.NewView(sample))
+			if ok && !has && s.Signature.Kind == expr.JSON && from.Kind == expr.JSON {
 				_ = from.Set(own, value, "") // signing reports a body that is not JSON
 			}
 		}
@@ -230,7 +233,8 @@ func generate(from expr.Part, event string, now time.Time) string {
 
 // unsignedJWS returns a token that lacks only its signature.
 func unsignedJWS(header, payload string) string {
-	return base64.RawURLEncoding.EncodeToString([]byte(header)) + "." + base64.RawURLEncoding.EncodeToString([]byte(payload)) + "."
+	encode := base64.RawURLEncoding.EncodeToString
+	return encode([]byte(header)) + "." + encode([]byte(payload)) + "."
 }
 
 func randomText(alphabet string, length int) string {

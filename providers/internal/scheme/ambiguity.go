@@ -98,11 +98,11 @@ func (c *Claim) markAmbiguous(what string, found message.Ambiguity) {
 		return
 	}
 	c.Malformed = fmt.Sprintf("%s %s.", textutil.Capitalise(what), found)
-	// Undoing an encoding may yet prove a cause. Nothing undoes a second value.
+	// For an encoded or broken body the search may still find a cause. For a repeated value there is none to find.
 	c.untrustworthy = found != message.Encoded && found != message.Malformed
 }
 
-// UntrustworthyVerdict returns the verdict for claims of which one could mislead.
+// UntrustworthyVerdict returns the verdict for claims of which one is untrustworthy.
 func UntrustworthyVerdict(claims []Claim) (verdict.Verdict, bool) {
 	i := slices.IndexFunc(claims, func(c Claim) bool { return c.untrustworthy })
 	if i < 0 {
@@ -110,6 +110,7 @@ func UntrustworthyVerdict(claims []Claim) (verdict.Verdict, bool) {
 	}
 	return verdict.Verdict{
 		Status: verdict.Fail, Cause: verdict.SignatureMalformed, Detail: claims[i].Malformed,
-		Fix: "Do not trust it: an app could verify one value and act on another. If the provider sent it, find what rewrites it on the way.",
+		Fix: "Do not trust it: an app could verify one value and act on another. " +
+			"If the provider sent it, find what rewrites it on the way.",
 	}, true
 }

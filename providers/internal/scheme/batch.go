@@ -59,7 +59,8 @@ func (e Each) claims(s *Scheme, v *expr.View) []Claim {
 		if signature, _ := sc.get(s.Signature); signature != "" {
 			c.Signatures = []string{signature}
 		} else {
-			c.Malformed = fmt.Sprintf("Item %d has no %s.", number, s.Signature.Name[strings.LastIndexByte(s.Signature.Name, '.')+1:])
+			lastKey := s.Signature.Name[strings.LastIndexByte(s.Signature.Name, '.')+1:]
+			c.Malformed = fmt.Sprintf("Item %d has no %s.", number, lastKey)
 		}
 		for _, p := range append(slices.Clip(s.reads), expr.Piece{Part: s.Signature}) {
 			if p.Part.Kind == expr.JSON {

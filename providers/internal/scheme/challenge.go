@@ -13,7 +13,7 @@ const maxChallenge = 1000
 // challengeShape has none of the punctuation that JSON, XML, forms and signed strings need.
 var challengeShape = regexp.MustCompile(`^[\w+/-]+={0,2}$`)
 
-// Challenge is the text that one answer will sign: what has the shape and passes these tests.
+// Challenge describes the texts that one answer will sign: those that match challengeShape and pass these tests.
 type Challenge []expr.Test
 
 func (c Challenge) admits(text string) bool {

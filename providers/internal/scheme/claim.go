@@ -23,7 +23,8 @@ type Claim struct {
 	// BodyMismatch says why the request is not the one that the signed string vouches for.
 	BodyMismatch string
 
-	// untrustworthy is set if it is malformed because it could mislead. No search for a cause changes that.
+	// untrustworthy is set if an app could act on a value other than the one verified, or if anyone
+	// could have got this signature. The claim is then malformed, and no cause is searched for.
 	untrustworthy bool
 	// lacks names a signed part that is missing.
 	lacks string
@@ -45,7 +46,7 @@ func (s *Scheme) Present(v *expr.View) bool {
 	return s.When.Holds(v) && s.layout.present(s, v)
 }
 
-// Claims returns what the request says was signed. One that could mislead is malformed.
+// Claims returns what the request says was signed. An untrustworthy claim is marked malformed.
 func (s *Scheme) Claims(v *expr.View) []Claim {
 	claims := s.layout.claims(s, v)
 	part, found := s.ambiguousPart(v)
@@ -65,8 +66,9 @@ func (s *Scheme) Claims(v *expr.View) []Claim {
 // decoded returns the signatures that are well formed.
 func (s *Scheme) decoded(c Claim) [][]byte {
 	var raws [][]byte
+	anySize := c.verify != nil && len(s.JWT.Algorithms) > 0
 	for _, text := range c.Signatures {
-		if raw, ok := s.Encoding.Decode(text); ok && (s.Algorithm.Fits(len(raw)) || c.verify != nil && len(s.JWT.Algorithms) > 0) {
+		if raw, ok := s.Encoding.Decode(text); ok && (anySize || s.Algorithm.Fits(len(raw))) {
 			raws = append(raws, raw)
 		}
 	}

@@ -48,7 +48,8 @@ func (s *Scheme) Complete(presets Presets) error {
 }
 
 func (c *Content) isZero() bool {
-	return c.Signed.Text == "" && c.Fields == nil && c.JWT == nil && c.BodyHash == nil && c.Each.IsZero() && len(c.Variants)+len(c.Escape) == 0
+	return c.Signed.Text == "" && c.Fields == nil && c.JWT == nil && c.BodyHash == nil &&
+		c.Each.IsZero() && len(c.Variants)+len(c.Escape) == 0
 }
 
 func (s *Scheme) checkKeys() error {
@@ -66,7 +67,8 @@ func (s *Scheme) checkKeys() error {
 	case s.Preset != "" && s.Function == "" && s.isZero() && !s.IsToken():
 		return fmt.Errorf("preset only names a built-in scheme; to sign as that one does, write function = %q", s.Preset)
 	case !s.Certificate.URL.IsZero() && !s.Algorithm.Asymmetric():
-		return fmt.Errorf("a certificate is public, so it cannot be the key of %s; choose an rsa-, ecdsa- or ed25519 algorithm", s.Algorithm.Name)
+		return fmt.Errorf("a certificate is public, so it cannot be the key of %s; "+
+			"choose an rsa-, ecdsa- or ed25519 algorithm", s.Algorithm.Name)
 	}
 	return nil
 }
@@ -77,7 +79,7 @@ func (s *Scheme) chooseLayout(presets Presets) error {
 	switch preset := presets[name]; {
 	case isGo:
 		s.layout, s.Variants = function.layout, make([]Variant, len(function.signed)-1)
-		_ = s.Signed.UnmarshalText([]byte(function.signed[0])) // these are tested
+		_ = s.Signed.UnmarshalText([]byte(function.signed[0])) // constants, which the known answers parse
 		for i := range s.Variants {
 			_ = s.Variants[i].Signed.UnmarshalText([]byte(function.signed[i+1]))
 		}
@@ -115,9 +117,10 @@ func (s *Scheme) noteReads() {
 			s.reads = append(s.reads, claim.Pieces...)
 		}
 	}
+	bodyIsToken := s.JWT != nil && s.Signature.Kind == expr.Body
+	bodyIsHashed := s.BodyHash != nil && s.Fields == nil
 	s.coverage = coverage{
-		body: s.JWT != nil && s.Signature.Kind == expr.Body || s.BodyHash != nil && s.Fields == nil || s.Fields.coversBody(s) ||
-			slices.ContainsFunc(s.reads, coversBody),
+		body:   bodyIsToken || bodyIsHashed || s.Fields.coversBody(s) || slices.ContainsFunc(s.reads, coversBody),
 		url:    s.uses(expr.URL, expr.Path, expr.Target),
 		query:  s.uses(expr.URL, expr.Target),
 		secret: s.uses(expr.Secret) || s.Fields != nil && s.Fields.SecretAs != "",
@@ -143,7 +146,8 @@ func (s *Scheme) checkContent() error {
 	case filtered(expr.Secret) || filtered(expr.Fields):
 		return errors.New("${secret} takes no filter, and nor does ${fields}; set key or escape, or filter ${value} in the pair")
 	case signs || s.uses(expr.Credential, expr.Event):
-		return errors.New("signed cannot hold the sign filter, ${credential:NAME} or ${event}; name parts of the request, ${timestamp} and ${secret}")
+		return errors.New("signed cannot hold the sign filter, ${credential:NAME} or ${event}; " +
+			"name parts of the request, ${timestamp} and ${secret}")
 	case s.JWT != nil:
 		return nil
 	case !slices.ContainsFunc(s.Signed.Pieces, func(p expr.Piece) bool { return !p.Part.IsZero() }):
@@ -166,7 +170,8 @@ func (s *Scheme) checkVariant(v Variant) error {
 	case v.Signed.Uses(expr.Fields) != (s.Fields != nil) || len(v.List) > 0 && len(s.Fields.list()) == 0:
 		return errors.New("${fields} in signed and a fields table go together, and a variant's list needs a list there")
 	case s.Algorithm.Family == crypt.PlainHash && !holdsSecret:
-		return errors.New("a plain hash with no secret in it proves nothing; put ${secret} into signed, or use an hmac- algorithm")
+		return errors.New("a plain hash with no secret in it proves nothing; " +
+			"put ${secret} into signed, or use an hmac- algorithm")
 	case slices.ContainsFunc(s.Signed.Pieces, coversBody) != slices.ContainsFunc(v.Signed.Pieces, coversBody):
 		return errors.New("either every variant signs ${body} or none does")
 	}

@@ -18,7 +18,7 @@ func (s *Scheme) Summary() string {
 	if s.Prefix != "" {
 		text += fmt.Sprintf(" after %q", s.Prefix)
 	}
-	if s.Key.Name != "text" {
+	if !s.Key.IsText() {
 		text += "; key: " + s.Key.Name + " of the secret"
 	}
 	return text
@@ -66,7 +66,8 @@ func describeFields(f *Fields, s *Scheme) string {
 		if f.SecretAs != "" {
 			text += ", and the secret as " + f.SecretAs
 		}
-		text += map[order]string{sorted: ", sorted", sortedAnyCase: ", sorted in any case", asReceived: ", as received"}[cmp.Or(f.Order, sorted)]
+		orders := map[order]string{sorted: ", sorted", sortedAnyCase: ", sorted in any case", asReceived: ", as received"}
+		text += orders[cmp.Or(f.Order, sorted)]
 	}
 	text += map[skip]string{skipAbsent: ", if present", skipEmpty: ", unless empty"}[f.Skip]
 	if f.Pair.Text != "" {
@@ -104,7 +105,7 @@ func (s *Scheme) NotCovered() string {
 	return textutil.JoinWords(parts, "and")
 }
 
-// Noun is what the request carries.
+// Noun is "signature" or "token", for use in a sentence.
 func (s *Scheme) Noun() string {
 	if s.IsToken() {
 		return "token"
@@ -112,7 +113,7 @@ func (s *Scheme) Noun() string {
 	return "signature"
 }
 
-// KeyNoun is what the user configures.
+// KeyNoun is "secret" or "key", for use in a sentence.
 func (s *Scheme) KeyNoun() string {
 	if s.Algorithm.Asymmetric() {
 		return "key"
@@ -120,7 +121,7 @@ func (s *Scheme) KeyNoun() string {
 	return "secret"
 }
 
-// SecretForm is how that is usually given to --secret.
+// SecretForm is what follows NAME= in --secret: VALUE or @FILE.
 func (s *Scheme) SecretForm() string {
 	if s.Algorithm.Asymmetric() && !s.PairsSecretWithKey() {
 		return "@FILE"

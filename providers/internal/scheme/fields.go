@@ -15,7 +15,7 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// Fields says what ${fields} stands for: those of List, or All that a carrier has.
+// Fields says what ${fields} stands for: those of List, or All those of the form, query or JSON object.
 type Fields struct {
 	List []ListedField `toml:"list"`
 
@@ -149,12 +149,14 @@ func (f *Fields) check(s *Scheme) error {
 	case f.Pair.Text != "" && (!f.Pair.Uses(pairValue) || f.Pair.Signs()):
 		return errors.New(`pair must hold ${value}, as in pair = "${name}=${value}"`)
 	case f.signsRepeats() && (f.Only.Regexp != nil || f.Skip == skipEmpty || f.All == expr.JSON):
-		return errors.New("repeats can be signed only in a form or query, and not beside only or skip: a repeat could slip past those")
+		return errors.New("repeats can be signed only in a form or query, and not beside only or skip: " +
+			"a repeat could slip past those")
 	}
 	return cmp.Or(
 		textutil.OneOf("value of all", cmp.Or(f.All, expr.Form), []expr.Kind{expr.Form, expr.Query, expr.JSON}),
 		textutil.OneOf("order", cmp.Or(f.Order, sorted), []order{sorted, sortedAnyCase, asReceived}),
-		textutil.OneOf("rule for repeats", cmp.Or(f.Repeats, refuseRepeats), []repeats{refuseRepeats, everyRepeat, distinctRepeats}),
+		textutil.OneOf("rule for repeats", cmp.Or(f.Repeats, refuseRepeats),
+			[]repeats{refuseRepeats, everyRepeat, distinctRepeats}),
 		textutil.OneOf("rule for skipping", cmp.Or(f.Skip, skipNone), []skip{skipNone, skipAbsent, skipEmpty}))
 }
 
@@ -181,7 +183,7 @@ func (f *Fields) readList(sc scope, list []ListedField) []field {
 const (
 	// No provider sends this many. It bounds the sorting of a hostile form.
 	maxSignedFields = 10_000
-	// Each field's check for a second reading goes through the request once.
+	// Checking one field for ambiguity scans the whole request, so fields times bytes is bounded.
 	maxChecked = 64 << 20
 )
 

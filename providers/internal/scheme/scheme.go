@@ -50,13 +50,13 @@ type Scheme struct {
 	FutureAllowed   bool        `toml:"future_allowed"`
 
 	UserDefined bool `toml:"-"`
-	// ProbesKeys is set if its file has enough key patterns to read a secret with them.
-	ProbesKeys bool `toml:"-"`
-	// Challenges are the texts that the provider's handshakes sign.
+	// TooManyKeyPatterns is set if its file has so many that their matches could reveal a secret.
+	TooManyKeyPatterns bool `toml:"-"`
+	// Challenges describe the texts that the provider's handshakes sign.
 	Challenges []Challenge `toml:"-"`
 
 	layout layout
-	// reads has every placeholder of Content, and coverage what follows from them.
+	// reads has every placeholder in Content. coverage is derived from them.
 	reads    []expr.Piece
 	coverage coverage
 }

@@ -17,7 +17,8 @@ import (
 // textLayout signs a template, in which ${fields} may stand for a list of fields or for all of them.
 type textLayout struct{}
 
-// Variant is another signed string that the provider's libraries accept. What it leaves out is the scheme's.
+// Variant is another signed string that the provider's libraries accept.
+// An empty Signed or List defaults to the scheme's.
 type Variant struct {
 	Signed expr.Template `toml:"signed"`
 	List   []ListedField `toml:"list"`
@@ -63,7 +64,7 @@ func (textLayout) present(s *Scheme, v *expr.View) bool {
 	if slices.ContainsFunc(s.SignatureFields(v), func(field string) bool { return field != "" && field != s.Prefix }) {
 		return true
 	}
-	return s.checkPart(s.Signature, v) == message.Repeated // an empty one behind a real one
+	return s.checkPart(s.Signature, v) == message.Repeated // a real signature, then an empty repeat
 }
 
 func (textLayout) claims(s *Scheme, v *expr.View) []Claim {

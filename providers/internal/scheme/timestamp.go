@@ -12,7 +12,7 @@ import (
 // Duration is a length of time in a description, such as "5m".
 type Duration struct{ time.Duration }
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (d *Duration) UnmarshalText(text []byte) (err error) {
 	d.Duration, err = time.ParseDuration(string(text))
 	if err != nil || d.Duration < 0 {
@@ -38,7 +38,7 @@ const (
 	ISOMillis = "2006-01-02T15:04:05.000Z"
 )
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (f *TimeFormat) UnmarshalText(text []byte) (err error) {
 	*f, err = textutil.Pick("timestamp format", text, []TimeFormat{UnixSeconds, UnixMillis, unixEither, RFC3339},
 		func(f TimeFormat) string { return f.Name })

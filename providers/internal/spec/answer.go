@@ -11,17 +11,17 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/textutil"
 )
 
-// Challenges returns one for each placeholder that the answer signs.
+// Challenges returns a challenge for each placeholder that the answer signs.
 func (a *Answer) Challenges() []scheme.Challenge {
 	var all []scheme.Challenge
 	for _, p := range a.Body.Pieces {
-		at := slices.Index(p.Filters, expr.Sign)
-		if at < 0 {
+		if !slices.Contains(p.Filters, expr.Sign) {
 			continue
 		}
 		// After another filter, the tests say nothing about what is signed.
 		unfiltered := !slices.Contains(p.Filters[1:], expr.Sign)
-		all = append(all, slices.DeleteFunc(slices.Clone(a.When.Tests), func(t expr.Test) bool { return !unfiltered || t.Part != p.Part }))
+		irrelevant := func(t expr.Test) bool { return !unfiltered || t.Part != p.Part }
+		all = append(all, slices.DeleteFunc(slices.Clone(a.When.Tests), irrelevant))
 	}
 	return all
 }
@@ -35,7 +35,7 @@ type Answer struct {
 	Headers     []headerLine   `toml:"headers"`
 	Body        expr.Template  `toml:"body"`
 
-	// AlsoAccepts are other bodies that meet the need for the same one.
+	// AlsoAccepts are other bodies that satisfy NeedSameBody.
 	AlsoAccepts []expr.Template `toml:"also_accepts"`
 	Accept      []StatusRange   `toml:"accept"`
 	Follows     []int           `toml:"follows"`
@@ -62,7 +62,7 @@ var (
 	NeedNoCookies   = Need{"no-cookies"}
 )
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (n *Need) UnmarshalText(text []byte) (err error) {
 	*n, err = textutil.Pick("need", text, []Need{NeedSameBody, NeedSameHeaders, NeedJSON, NeedEmpty, NeedNoCookies},
 		func(n Need) string { return n.name })
@@ -75,7 +75,7 @@ type StatusRange struct {
 	Low, High int
 }
 
-// UnmarshalText reads it as a description writes it.
+// UnmarshalText parses the value in a description.
 func (r *StatusRange) UnmarshalText(text []byte) error {
 	r.Text = string(text)
 	low, high, isRange := strings.Cut(r.Text, "-")

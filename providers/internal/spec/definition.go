@@ -92,7 +92,8 @@ var (
 // UnmarshalText reads a fact's name.
 func (u *Unconfirmed) UnmarshalText(text []byte) error {
 	u.Name = string(text)
-	return textutil.OneOf("fact", u.Name, []string{"detect", "event", "delivery_id", "scheme", "tolerance", "handshake", "status", "deadline"})
+	facts := []string{"detect", "event", "delivery_id", "scheme", "tolerance", "handshake", "status", "deadline"}
+	return textutil.OneOf("fact", u.Name, facts)
 }
 
 // Has reports whether the description marks this fact as unconfirmed.

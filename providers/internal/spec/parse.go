@@ -44,7 +44,7 @@ func Decode(name, text string) ([]Definition, error) {
 	return f.Providers, nil
 }
 
-// More patterns than any project needs. Each that is tried on a secret tells one bit of it.
+// maxKeyPatterns is more than any project needs. Whether a pattern matches a secret leaks one bit of it.
 const maxKeyPatterns = 8
 
 // DecodeUserFile is Decode for a file that the user wrote, or that came with a project.
@@ -66,7 +66,8 @@ func DecodeUserFile(name, text string) ([]Definition, error) {
 	}
 	for _, d := range definitions {
 		for _, s := range d.Schemes {
-			s.UserDefined, s.ProbesKeys = true, patterns > maxKeyPatterns && s.KeyPattern.Regexp != nil
+			s.UserDefined = true
+			s.TooManyKeyPatterns = patterns > maxKeyPatterns && s.KeyPattern.Regexp != nil
 		}
 		for i := range d.Answers {
 			d.Answers[i].UserDefined = true

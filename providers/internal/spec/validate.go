@@ -39,7 +39,8 @@ func (d *Definition) Complete(presets scheme.Presets) (table string, index int, 
 		return "", 0, fmt.Errorf(`id %q must be letters, digits, - and _, as in id = "acme"`, d.ID)
 	}
 	if len(d.Detect)+len(d.Schemes) == 0 && d.Like == "" && (len(d.Paths) == 0 || len(d.Event)+len(d.Answers) == 0) {
-		return "", 0, fmt.Errorf("%s is not a built-in provider, so it needs a scheme, like or detect (hint: hookeye providers lists the ids)", d.ID)
+		return "", 0, fmt.Errorf("%s is not a built-in provider, so it needs a scheme, like or detect "+
+			"(hint: hookeye providers lists the ids)", d.ID)
 	}
 	d.Schemes = slices.Clone(d.Schemes)
 	for i, shared := range d.Schemes {
@@ -100,7 +101,8 @@ func (d *Definition) completeAnswers() (int, error) {
 		case a.Body.Uses(expr.Secret):
 			return i, errors.New("an answer must not hold ${secret}: anyone can call the listener")
 		case a.Body.Uses(expr.Timestamp, expr.Fields):
-			return i, errors.New("an answer cannot hold ${timestamp} or ${fields}; name the part that has it, as in ${header:X-Timestamp}")
+			return i, errors.New("an answer cannot hold ${timestamp} or ${fields}; " +
+				"name the part that has it, as in ${header:X-Timestamp}")
 		case slices.ContainsFunc(a.Headers, func(h headerLine) bool { return strings.Contains(h.Value.Text, "${") }):
 			return i, errors.New("an answer's headers are sent as written, so they cannot hold a placeholder")
 		}
