@@ -50,6 +50,7 @@ func (a *app) addListenFlags(cmd *cobra.Command, own *listenFlags) {
 	flags.StringVar(&o.Respond, "respond", "", "who answers the sender: `auto|app|ack|STATUS` (default auto)")
 	flags.StringVar(&o.Delay, "delay", "", "hold each answer until `DURATION` after the request came")
 	flags.VarPF(optionalBool{&o.Strict}, "strict", "", "answer 401 to a bad signature, and do not forward it").NoOptDefVal = "true"
+	flags.VarPF(optionalBool{&o.Retry}, "retry", "", "deliver what the app missed as soon as it is back").NoOptDefVal = "true"
 	flags.StringVar(&o.PublicURL, "public-url", "", "the `URL` that senders use, if the forwarding headers do not tell")
 	flags.StringVar(&o.Tunnel, "tunnel", "", "start the tunnel `NAME`: cloudflared, ngrok, tailscale, localhost.run or pinggy")
 	flags.StringArrayVar(&o.TunnelArgs, "tunnel-arg", nil, "pass `ARG` on to the tunnel program; repeatable")

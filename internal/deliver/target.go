@@ -1,7 +1,6 @@
 package deliver
 
 import (
-	"context"
 	"fmt"
 	"net"
 	"net/netip"
@@ -152,15 +151,6 @@ func (t Target) Reaches(listener netip.AddrPort) bool {
 		}
 	}
 	return false
-}
-
-// Accepts reports whether something takes connections at the target. It sends nothing.
-func (t Target) Accepts(ctx context.Context) bool {
-	conn, err := dialTCP(ctx, t)
-	if err == nil {
-		_ = conn.Close()
-	}
-	return err == nil
 }
 
 // Owns returns the rest of an absolute URL that points at the target.

@@ -33,11 +33,13 @@ func (l *Listener) forward(
 		return nil
 	}
 	timely, answered, returned := make(chan project.Forwarded), make(chan struct{}), make(chan struct{})
+	turn := l.takeTurn(s, r, p)
 	l.spawn(func() {
+		defer turn.recorded()
 		defer l.forwards.end(out)
 		ctx, cancel := context.WithTimeoutCause(l.abortCtx, maxForwardWait, errors.New("hookeye gave up after an hour"))
 		defer cancel()
-		f := s.Forward(ctx, out.marked(&request), p.forward, p.streaming)
+		f := turn.forward(r, func() project.Forwarded { return s.Forward(ctx, out.marked(&request), p.forward, p.streaming) })
 		if f.Rest != nil {
 			f.Rest.EndWith(l.abortCtx)
 		}

@@ -29,6 +29,7 @@ type plan struct {
 	// anyClient is set if the sender is no known provider, and so may be fetching something rather than delivering.
 	anyClient bool
 	streaming project.Streaming
+	duty      providers.Duty
 }
 
 // toldInstead describes the answer that the sender got while the app was still silent.
@@ -130,7 +131,7 @@ func (l *Listener) delayAnswer(r *record.Record, p plan) {
 
 func (l *Listener) plan(s *project.Snapshot, r *record.Record, d *providers.Delivery) plan {
 	duty := d.Duty(r.Verdict)
-	p := plan{own: duty.Response, delay: s.Delay, anyClient: !d.Provider.Known()}
+	p := plan{own: duty.Response, duty: duty, delay: s.Delay, anyClient: !d.Provider.Known()}
 	bad := r.Verdict.Status == providers.Fail || r.Verdict.Status == providers.Stale
 	switch {
 	case duty.Refuses:

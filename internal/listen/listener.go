@@ -36,7 +36,7 @@ type Observer interface {
 	Notice(Notice)
 	// Answered gets each request as it is answered. The record must not be changed.
 	Answered(*record.Record)
-	// AnsweredLate gets an answer of the app that came after the sender had its own.
+	// AnsweredLate gets an answer of the app that came after the sender had its own, as do those to --retry.
 	AnsweredLate(id int64, attempt record.Attempt)
 }
 
@@ -49,6 +49,7 @@ type Listener struct {
 	observer  Observer
 	forwards  forwards
 	browsing  forwards // apart, since browser traffic does not count as waiting
+	retries   retries
 	unpacking *unpackGate
 	causes    *project.CauseSearch
 
@@ -131,6 +132,7 @@ func (l *Listener) Start(observer Observer) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	l.stopWorkers = stop
+	l.startRetries()
 	l.shareWaitList(ctx)
 	configChanged, err := l.Config().Watch(ctx)
 	if err != nil {
@@ -175,6 +177,7 @@ func (l *Listener) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownGrace+time.Second)
 	defer cancel()
 	_ = l.server.Shutdown(ctx) // only a stalled sender is cut off
+	l.stopRetries()
 	l.forwards.wait()
 	l.abort(nil)
 	l.stopWorkers()

@@ -20,7 +20,8 @@ func (l *Listener) shareWaitList(ctx context.Context) {
 		defer file.Remove()
 		for clock.Sleep(ctx, waitlist.Interval) == nil {
 			list := l.waitList(ctx, written.Through)
-			changed := list.Through != written.Through || !slices.Equal(list.IDs, written.IDs)
+			changed := list.Through != written.Through || !slices.Equal(list.IDs, written.IDs) ||
+				!slices.Equal(list.Retrying, written.Retrying)
 			if changed && file.Write(list) == nil {
 				written = list
 			}
@@ -31,7 +32,7 @@ func (l *Listener) shareWaitList(ctx context.Context) {
 // waitList returns the list as it is now. It is at least complete through known.
 func (l *Listener) waitList(ctx context.Context, known int64) waitlist.List {
 	totals, _ := l.History.Totals(ctx) // after a failure it stays at known
-	list := waitlist.List{Through: max(known, totals.LastID)}
+	list := waitlist.List{Through: max(known, totals.LastID), Retrying: l.retries.draining()}
 	l.forwards.mu.Lock()
 	defer l.forwards.mu.Unlock()
 	for waiting := range l.forwards.active {

@@ -31,8 +31,9 @@ type Project struct {
 	// Upgrading, if set, is called every few seconds while OpenHistory upgrades a large history.
 	Upgrading func(left int64)
 
-	fetcher deliver.Fetcher
-	current atomic.Pointer[Snapshot]
+	fetcher   deliver.Fetcher
+	current   atomic.Pointer[Snapshot]
+	resending resending
 
 	mu      sync.Mutex
 	options config.Options

@@ -43,6 +43,7 @@ const LatestEdit = -1
 
 // Resend sends a stored request to its target. The record's last attempt is the new one.
 func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
+	defer in.resending.begin(id)()
 	r, err := in.Peek(ctx, id)
 	if err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Re
 
 // resendTo adds the new attempt to r and to the history.
 func (in *Project) resendTo(ctx context.Context, r *record.Record, how Resend, to deliver.Target) error {
-	attempt, err := in.current.Load().Redeliver(ctx, r, how, to)
+	attempt, err := in.current.Load().redeliver(ctx, r, how, to)
 	if err != nil {
 		return err
 	}
@@ -67,14 +68,18 @@ func (in *Project) resendTo(ctx context.Context, r *record.Record, how Resend, t
 	return nil
 }
 
-// Redeliver sends a stored request again, and stores nothing. It fails only for an edit that is not kept.
-func (s *Snapshot) Redeliver(ctx context.Context, r *record.Record, how Resend, to deliver.Target) (record.Attempt, error) {
+// redeliver sends a stored request again, and stores nothing. It fails only for an edit that is not kept.
+func (s *Snapshot) redeliver(ctx context.Context, r *record.Record, how Resend, to deliver.Target) (record.Attempt, error) {
 	out, err := s.prepare(r, how, to)
 	if err != nil {
 		return record.Attempt{}, err
 	}
 	ctx, cancel := withTimeout(ctx, how.Timeout)
 	defer cancel()
+	return s.sendPrepared(ctx, r, out, to), nil
+}
+
+func (s *Snapshot) sendPrepared(ctx context.Context, r *record.Record, out prepared, to deliver.Target) record.Attempt {
 	attempt := s.Attempt(ctx, record.Resend, r.Provider, out.request, to)
 	aboutAnswer := attempt.Note
 	attempt.Change, attempt.Note = out.change, out.note
@@ -82,7 +87,7 @@ func (s *Snapshot) Redeliver(ctx context.Context, r *record.Record, how Resend, 
 	if out.change.IsEdit() {
 		attempt.Edited = out.request
 	}
-	return attempt, nil
+	return attempt
 }
 
 // withTimeout ends ctx after timeout, unless that is zero.

@@ -29,6 +29,7 @@ func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.A
 // took and did not answer, and that is no error. Once a target cannot be reached, the rest for it are left,
 // since they would be delivered out of order, and the result is a *NoAnswerError.
 func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
+	defer in.resending.begin(ids...)()
 	var stopped error
 	lastFailure := map[deliver.Target]record.Failure{}
 	for _, id := range in.fatalLast(ctx, ids) {
@@ -44,7 +45,7 @@ func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent 
 			continue
 		}
 		if lastFailure[to] != "" {
-			awaitRestart(ctx, to)
+			awaitRestart(ctx, in.Config().Client, to)
 		}
 		if err := in.resendTo(ctx, r, how, to); err != nil {
 			return err
@@ -65,11 +66,11 @@ func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent 
 }
 
 // awaitRestart pauses first, since a process that is dying may still accept a connection.
-func awaitRestart(ctx context.Context, to deliver.Target) {
+func awaitRestart(ctx context.Context, client deliver.Client, to deliver.Target) {
 	ctx, cancel := context.WithTimeout(ctx, restartWait)
 	defer cancel()
 	for clock.Sleep(ctx, restartProbe) == nil {
-		if to.Accepts(ctx) {
+		if client.Probe(ctx, to) == nil {
 			return
 		}
 	}

@@ -123,7 +123,7 @@ func TestAKeptEditIsRenewedOnlyIfItsSignatureWasRight(t *testing.T) {
 	defer app.Close()
 	s, to := in.Snapshot(), useTarget(t, in, app.URL)
 	r := stripeRecord(t, s, "whsec_mine")
-	if _, err := s.Redeliver(t.Context(), r, Resend{KeptEdit: LatestEdit}, to); err == nil {
+	if _, err := s.redeliver(t.Context(), r, Resend{KeptEdit: LatestEdit}, to); err == nil {
 		t.Error("there is no edit yet")
 	}
 	for _, c := range []struct {
@@ -137,7 +137,7 @@ func TestAKeptEditIsRenewedOnlyIfItsSignatureWasRight(t *testing.T) {
 		{Resend{KeptEdit: LatestEdit}, record.EditedSignatureKept, `{"a":2}`, false},
 		{Resend{KeptEdit: 1}, record.EditedSigned, `{"a":1}`, true},
 	} {
-		a, err := s.Redeliver(t.Context(), r, c.how, to)
+		a, err := s.redeliver(t.Context(), r, c.how, to)
 		if err != nil || a.Edited == nil {
 			t.Fatalf("%+v (%v)", a, err)
 		}
@@ -147,7 +147,7 @@ func TestAKeptEditIsRenewedOnlyIfItsSignatureWasRight(t *testing.T) {
 		}
 		r.Attempts = append(r.Attempts, a)
 	}
-	if a, _ := s.Redeliver(t.Context(), r, Resend{}, to); a.Edited != nil || a.Change != record.Renewed {
+	if a, _ := s.redeliver(t.Context(), r, Resend{}, to); a.Edited != nil || a.Change != record.Renewed {
 		t.Errorf("a plain resend: %+v", a)
 	}
 }

@@ -45,11 +45,19 @@ func (in *Project) MatchSettled(ctx context.Context, q store.Query) (settled, wa
 // atApp returns the requests before an id that a running listener has given to the app.
 func (in *Project) atApp(ctx context.Context, before int64) (map[int64]bool, error) {
 	unanswered, err := in.History.IDs(ctx, store.Query{Filter: filter.All(filter.AppMissed, filter.AppNone), Before: before})
-	if err != nil || len(unanswered) == 0 {
+	if err != nil {
 		return nil, err
 	}
-	lists, err := in.waitListsThrough(ctx, slices.Max(unanswered))
+	lists, err := in.waitListsThrough(ctx, slices.Max(append(unanswered, 0)))
+	if len(unanswered) == 0 {
+		err = nil // the lists could only have told of --retry
+	}
 	atApp := map[int64]bool{}
+	for _, list := range lists {
+		for _, id := range list.Retrying {
+			atApp[id] = true
+		}
+	}
 	for _, id := range unanswered {
 		if slices.ContainsFunc(lists, func(w waitlist.List) bool { return w.Covers(id) }) {
 			atApp[id] = true

@@ -33,6 +33,8 @@ type List struct {
 	IDs []int64 `json:"ids"`
 	// Through is the id up to which IDs is complete. Any later request may be this listener's.
 	Through int64 `json:"through"`
+	// Retrying are missed requests that the listener is delivering now that the app is back.
+	Retrying []int64 `json:"retrying,omitempty"`
 }
 
 // Covers reports whether the listener may be waiting for this request.

@@ -1,0 +1,65 @@
+package project
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+// Acknowledges reports whether the sender takes this answer, given after a delay, and so will not send r again.
+func (s *Snapshot) Acknowledges(r *record.Record, answer capture.Response, after time.Duration) bool {
+	return s.Catalog.Get(r.Provider).Grade(&r.Request, answer, after, s.offlineKeys) == ""
+}
+
+// DeliverMissed resends a request that hookeye acknowledged, and stores nothing. Since
+// the user did not ask for this one, the request stays missed if the app fails.
+func (s *Snapshot) DeliverMissed(
+	ctx context.Context, r *record.Record, to deliver.Target, timeout time.Duration,
+) record.Attempt {
+	ctx, cancel := withTimeout(ctx, timeout)
+	defer cancel()
+	out := s.prepareFrom(r, &r.Request, Resend{}, to)
+	out.note = "by --retry, " + out.note
+	attempt := s.sendPrepared(ctx, r, out, to)
+	if !attempt.Accepted {
+		s.Grade(r.Provider, out.request, &attempt, Told{Own: &r.Answer.Response})
+	}
+	return attempt
+}
+
+// resending counts, for each request, the user's resends in this process that have yet to end.
+type resending struct {
+	mu     sync.Mutex
+	counts map[int64]int
+}
+
+// begin marks requests until end is called.
+func (rs *resending) begin(ids ...int64) (end func()) {
+	rs.add(ids, 1)
+	return func() { rs.add(ids, -1) }
+}
+
+func (rs *resending) add(ids []int64, change int) {
+	rs.mu.Lock()
+	defer rs.mu.Unlock()
+	if rs.counts == nil {
+		rs.counts = map[int64]int{}
+	}
+	for _, id := range ids {
+		rs.counts[id] += change
+		if rs.counts[id] == 0 {
+			delete(rs.counts, id)
+		}
+	}
+}
+
+// IsResending reports whether the user is resending a request, which the history does not show until that ends.
+func (in *Project) IsResending(id int64) bool {
+	in.resending.mu.Lock()
+	defer in.resending.mu.Unlock()
+	return in.resending.counts[id] > 0
+}
