@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -38,8 +39,12 @@ func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent 
 			return err
 		}
 		to, err := in.requireTarget(r)
-		if err != nil {
+		if err != nil && len(in.routes()) == 0 {
 			return err
+		}
+		if err != nil {
+			stopped = cmp.Or(stopped, fmt.Errorf("#%d: %w", id, err)) // the others may match one
+			continue
 		}
 		if lastFailure[to].NeverReachedApp() {
 			continue
