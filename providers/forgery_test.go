@@ -187,6 +187,9 @@ func inTwoCarriers(t *rapid.T, r *capture.Request, f field) *capture.Request {
 	return r
 }
 
+// compressor is reused, since making one costs far more than verifying a request.
+var compressor = gzip.NewWriter(nil)
+
 func encoded(t *rapid.T, r *capture.Request) *capture.Request {
 	switch rapid.SampledFrom([]string{"", "", "BOM", "UTF-16", "gzip"}).Draw(t, "encoding") {
 	case "BOM":
@@ -199,9 +202,9 @@ func encoded(t *rapid.T, r *capture.Request) *capture.Request {
 		r.Body = wide
 	case "gzip":
 		var packed bytes.Buffer
-		w := gzip.NewWriter(&packed)
-		_, _ = w.Write(r.Body)
-		_ = w.Close()
+		compressor.Reset(&packed)
+		_, _ = compressor.Write(r.Body)
+		_ = compressor.Close()
 		r.Body, r.Headers = packed.Bytes(), r.Headers.With("Content-Encoding", "gzip")
 	}
 	return r
