@@ -5,18 +5,38 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/report"
 )
 
+// check asks first, since the app acts on each probe that it accepts.
 func (m *model) check() tea.Cmd {
 	id := m.list.selected
 	return m.withTarget(func() tea.Cmd {
-		m.say("checking the app with variants of #%d…", id)
 		return m.backgroundOrFail(func() (resultMsg, error) {
-			result, err := m.listener.Check(m.ctx, id)
+			plan, err := m.listener.PlanCheck(m.ctx, id)
 			return func() tea.Cmd {
-				return m.openPage(fmt.Sprintf("Check of the app with #%d", id), report.Check(result), nil)
+				m.dialog = &question{text: checkQuestion(id, plan), onYes: func() tea.Cmd { return m.runCheck(id) }}
+				return nil
 			}, err
 		})
+	})
+}
+
+func checkQuestion(id int64, plan project.CheckPlan) string {
+	if plan.Requests == 1 {
+		return fmt.Sprintf("Send #%d to %s as a real event? The app may act on it.", id, plan.URL)
+	}
+	return fmt.Sprintf("Send about %d real events, variants of #%d, to %s? The app may act on them, and a refusal brings more.",
+		plan.Requests, id, plan.URL)
+}
+
+func (m *model) runCheck(id int64) tea.Cmd {
+	m.say("checking the app with variants of #%d…", id)
+	return m.backgroundOrFail(func() (resultMsg, error) {
+		result, err := m.listener.Check(m.ctx, id, project.ProbeTimeout)
+		return func() tea.Cmd {
+			return m.openPage(fmt.Sprintf("Check of the app with #%d", id), report.Check(result.Report), nil)
+		}, err
 	})
 }

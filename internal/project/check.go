@@ -3,46 +3,170 @@ package project
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"strings"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
 
-const probeTimeout = 20 * time.Second
+// ProbeTimeout is how long a check waits for an answer, unless the user says otherwise.
+const ProbeTimeout = 10 * time.Second
+
+// CheckResult is what a check found. It shows no configured secret.
+type CheckResult struct {
+	providers.Report
+	// Diagnosis is what went wrong with a valid delivery. One of the findings says so too.
+	Diagnosis record.Diagnosis `json:"diagnosis,omitzero"`
+}
+
+// CheckPlan is what a check would send.
+type CheckPlan struct {
+	// Requests is how many an app gets that takes the valid one. A refusal brings more.
+	Requests int
+	// URL has its credentials masked.
+	URL string
+}
+
+// PlanCheck tells what Check would do, and sends nothing to the app.
+func (in *Project) PlanCheck(ctx context.Context, id int64) (CheckPlan, error) {
+	c, err := in.newCheck(ctx, id)
+	if err != nil {
+		return CheckPlan{}, err
+	}
+	acknowledgement := c.provider.Duty(c.request, providers.Verdict{Status: providers.Pass}, c.keys).Response
+	result, err := c.run(func(*capture.Request) (providers.Reply, error) {
+		return providers.Reply{Response: acknowledgement}, nil
+	})
+	return CheckPlan{len(result.Probes), c.snapshot.maskURL(c.provider.ID(), c.to.URL(c.request))}, err
+}
 
 // Check tests the app's own verification with variants of a stored request.
-func (in *Project) Check(ctx context.Context, id int64) (providers.Report, error) {
+// It waits for each answer for timeout, or without end if that is 0.
+func (in *Project) Check(ctx context.Context, id int64, timeout time.Duration) (CheckResult, error) {
+	c, err := in.newCheck(ctx, id)
+	if err != nil {
+		return CheckResult{}, err
+	}
+	return c.run(func(probe *capture.Request) (providers.Reply, error) {
+		reply, err := c.send(ctx, probe, timeout)
+		if reply.Symptom == providers.Silent {
+			timeout /= 5 // all that follows is a probe to see whether the app answers at all
+		}
+		return reply, err
+	})
+}
+
+type check struct {
+	snapshot *Snapshot
+	provider *providers.Provider
+	request  *capture.Request
+	keys     *providers.Keyring
+	to       deliver.Target
+}
+
+func (in *Project) newCheck(ctx context.Context, id int64) (*check, error) {
 	r, err := in.Peek(ctx, id)
 	if err != nil {
-		return providers.Report{}, err
+		return nil, err
 	}
 	to, err := in.requireTarget(r)
 	if err != nil {
-		return providers.Report{}, err
+		return nil, err
 	}
 	s := in.current.Load()
 	keys, err := s.signingKeys(r.Provider, r.Verdict.Matched(), to)
-	if err != nil {
-		return providers.Report{}, err
-	}
-	seenByApp := to.URL(&r.Request)
-	if host := s.Client.Headers.Get("Host"); host != "" {
-		scheme, _, _ := strings.Cut(seenByApp, "://")
-		seenByApp = scheme + "://" + host + strings.TrimPrefix(seenByApp, to.Origin())
-	}
-	report, err := s.Catalog.Get(r.Provider).Check(&r.Request, keys, providers.App{
-		URL: seenByApp,
-		Send: func(probe *capture.Request) (capture.Response, error) {
-			ctx, cancel := withTimeout(ctx, probeTimeout)
-			defer cancel()
-			answer, err := s.deliver(ctx, probe, to)
-			return answer.Response, err
-		},
-	})
+	return &check{s, s.Catalog.Get(r.Provider), &r.Request, keys, to}, err
+}
+
+func (c *check) run(send func(*capture.Request) (providers.Reply, error)) (CheckResult, error) {
+	report, diagnosis, err := c.provider.CheckWith(c.request, c.keys, c.urlSeenByApp(), send)
 	if err == nil && len(report.Probes) == 0 {
 		err = fmt.Errorf("no probe could be made: %s", strings.Join(report.Skipped, "; "))
 	}
-	return report, err
+	// Diagnoses are masked already, but a probe's name may quote the URL, and a note an error.
+	hide := c.snapshot.secrets.String
+	for i, f := range report.Findings {
+		report.Findings[i].Detail, report.Findings[i].Fix = hide(f.Detail), hide(f.Fix)
+	}
+	for i, p := range report.Probes {
+		report.Probes[i].Sent = hide(p.Sent)
+	}
+	for i, note := range report.Notes {
+		report.Notes[i] = hide(note)
+	}
+	return CheckResult{report, record.Diagnosis{
+		Code: record.Code(diagnosis.Code), Evidence: diagnosis.Evidence, Fix: diagnosis.Fix,
+	}}, err
+}
+
+func (c *check) urlSeenByApp() string {
+	url, host := c.to.URL(c.request), c.snapshot.Client.Headers.Get("Host")
+	if host == "" {
+		return url
+	}
+	scheme, _, _ := strings.Cut(url, "://")
+	return scheme + "://" + host + strings.TrimPrefix(url, c.to.Origin())
+}
+
+// send delivers one probe and diagnoses the answer. An app that takes the
+// request and then hangs or hangs up gives a reply, not an error.
+func (c *check) send(ctx context.Context, probe *capture.Request, timeout time.Duration) (providers.Reply, error) {
+	ctx, cancel := withTimeout(ctx, timeout)
+	defer cancel()
+	started := time.Now()
+	answer, err := c.snapshot.deliver(ctx, probe, c.to)
+	a := record.Attempt{At: started, URL: c.to.URL(probe), Response: answer.Response, Duration: time.Since(started)}
+	if err != nil {
+		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
+		if a.Failure != record.TimedOut && a.Failure != record.BrokeOff {
+			return providers.Reply{}, err
+		}
+	}
+	d := c.snapshot.Diagnose(c.provider.ID(), probe, a)
+	return providers.Reply{
+		Response: answer.Response, Symptom: c.symptom(probe, a, d.Code),
+		Diagnosis: providers.Diagnosis{Code: string(d.Code), Evidence: d.Evidence, Fix: d.Fix},
+	}, nil
+}
+
+func (c *check) symptom(probe *capture.Request, a record.Attempt, code record.Code) providers.Symptom {
+	switch {
+	case a.Failure == record.TimedOut && a.Status == 0:
+		return providers.Silent
+	case a.Failed() && a.Status < http.StatusBadRequest:
+		return providers.BrokeOff
+	case code == record.CodeAuthRequired && !c.namesGuard(probe, a):
+		return providers.Unauthorized
+	}
+	return symptoms[code]
+}
+
+// namesGuard reports whether an answer shows a sign-in guard whatever its status.
+// Many handlers answer a signature that they reject with a plain "401 Unauthorized".
+func (c *check) namesGuard(probe *capture.Request, a record.Attempt) bool {
+	a.Status = http.StatusTeapot // a refusal that means nothing by itself
+	return c.snapshot.Diagnose(c.provider.ID(), probe, a).Code == record.CodeAuthRequired
+}
+
+// symptoms leaves out the codes that tell no more than the status and the provider's rule do.
+var symptoms = map[record.Code]providers.Symptom{
+	record.CodeRedirect:          providers.NoHandler,
+	record.CodeCSRF:              providers.NoHandler,
+	record.CodeHostBlocked:       providers.NoHandler,
+	record.CodeNotFound:          providers.NoHandler,
+	record.CodeMethodNotAllowed:  providers.NoHandler,
+	record.CodeTooLarge:          providers.NoHandler,
+	record.CodeMediaType:         providers.NoHandler,
+	record.CodeBadGateway:        providers.NoHandler,
+	record.CodePageNotHandler:    providers.NoHandler,
+	record.CodeAuthRequired:      providers.AuthRequired,
+	record.CodeRateLimited:       providers.RateLimited,
+	record.CodeException:         providers.Crashed,
+	record.CodeValidation:        providers.InvalidPayload,
+	record.CodeSignatureRejected: providers.SignatureRejected,
+	record.CodeRawBody:           providers.RawBody,
 }

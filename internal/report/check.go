@@ -2,40 +2,75 @@ package report
 
 import (
 	"fmt"
-	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/hookeye/hookeye/providers"
 )
 
-// Check lists each probe as sent, expected and got, and then the findings.
+// Check leads with the findings, and sums up in one line what went as expected.
 func Check(r providers.Report) []Line {
 	var lines []Line
 	for _, f := range r.Findings {
 		lines = append(lines, Line{Text: "✗ " + f.Code + ": " + f.Detail, Tone: Bad}, Line{Text: f.Fix}, Line{})
 	}
-	switch accepted := slices.ContainsFunc(r.Probes, func(p providers.Probe) bool { return p.Got == "accept" }); {
-	case len(r.Findings) > 0:
-	case accepted:
-		lines = append(lines, Line{Text: "✓ No findings: the app accepts and rejects what it should.", Tone: Good}, Line{})
-	default:
-		lines = append(lines, Line{
-			Text: "? Inconclusive: there are no findings, but no valid delivery could be sent.", Tone: Caution,
-		}, Line{})
-	}
+	var accepted, refused int
+	var unexpected []Line
 	for _, p := range r.Probes {
-		mark, tone := "✓", Plain
-		if p.Got != p.Expected {
-			mark, tone = "✗", Caution
+		switch {
+		case p.Got != p.Expected:
+			unexpected = append(unexpected, unexpectedProbe(p))
+		case p.Got == "accept":
+			accepted++
+		default:
+			refused++
 		}
-		lines = append(lines, Line{
-			Text: fmt.Sprintf("%s sent %s: expected %s, got %s (%d)", mark, p.Sent, p.Expected, p.Got, p.Status), Tone: tone,
-		})
 	}
-	for _, skipped := range r.Skipped {
-		lines = append(lines, Line{Text: "- skipped " + skipped, Tone: Quiet})
+	if len(r.Findings) == 0 {
+		lines = append(append(lines, noFindings(accepted, refused)), unexpected...)
+	}
+	if len(r.Probes) > 1 {
+		lines = append(lines, probeSummary(len(r.Probes), accepted, refused))
 	}
 	for _, note := range r.Notes {
-		lines = append(lines, Line{}, Line{Text: note, Tone: Quiet})
+		lines = append(lines, Line{Text: note, Tone: Quiet})
+	}
+	for _, skipped := range r.Skipped {
+		lines = append(lines, Line{Text: "Skipped " + skipped + ".", Tone: Quiet})
 	}
 	return lines
+}
+
+func noFindings(accepted, refused int) Line {
+	switch {
+	case accepted == 0:
+		return Line{Text: "? Inconclusive: there are no findings, but no valid delivery could be sent.", Tone: Caution}
+	case refused == 0:
+		return Line{Text: "✓ No findings: the app accepts this delivery. Its refusals were not tested.", Tone: Good}
+	}
+	return Line{Text: "✓ No findings: the app accepts and rejects what it should.", Tone: Good}
+}
+
+func unexpectedProbe(p providers.Probe) Line {
+	text := fmt.Sprintf("! Sent %s: expected %s, got %s", p.Sent, p.Expected, p.Got)
+	if p.Status != 0 {
+		text += fmt.Sprintf(" (%d)", p.Status)
+	}
+	return Line{Text: text + ".", Tone: Caution}
+}
+
+func probeSummary(sent, accepted, refused int) Line {
+	var parts []string
+	if accepted > 0 {
+		parts = append(parts, fmt.Sprintf("%d valid let through", accepted))
+	}
+	if refused > 0 {
+		parts = append(parts, fmt.Sprintf("%d invalid refused", refused))
+	}
+	text := "Sent " + english.Plural(sent, "request", "") + "."
+	if len(parts) > 0 {
+		text += " As expected: " + strings.Join(parts, ", ") + "."
+	}
+	return Line{Text: text}
 }

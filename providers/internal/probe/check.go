@@ -16,7 +16,7 @@ import (
 
 // Check sends a short series of variants of a delivery to an app, to learn
 // whether its verification is too lax or too strict. It fails if the app
-// cannot be reached.
+// cannot be reached at all.
 func Check(p *engine.Provider, r *capture.Request, keys *engine.Keyring, app App) (Report, error) {
 	c := &session{provider: p, original: r, keyring: keys, app: app}
 	c.Report = Report{Probes: []Probe{}, Findings: []Finding{}, Skipped: []string{}, Notes: []string{}}
@@ -39,9 +39,13 @@ type session struct {
 	signers    []scheme.Signer
 	cannotSign error
 	err        error
-	// passedStatus is a status other than success by which this app shows that
-	// the signature was good, as when it verifies and then crashes.
-	passedStatus int
+	// stopped is set once more probes would show nothing.
+	stopped bool
+	// passed is an answer other than success by which this app shows that the
+	// signature was good, as when it verifies and then crashes.
+	passed *Reply
+	// crashesAnyway is set if a crash says nothing about the signature that was sent.
+	crashesAnyway bool
 	// answersProperly is set once the app has given the answer that the provider
 	// wants. Any other answer from it is then a refusal.
 	answersProperly bool
@@ -57,11 +61,15 @@ func (c *session) run() {
 	}
 	// Laxness is probed in the one way that this app lets in.
 	c.checkLax(c.checkValid(valid))
-	if !slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Got == acceptOrReject(true) }) {
-		c.Notes = append(c.Notes, "The app accepted nothing, so its refusals prove little. Check again with a delivery that it accepts.")
+	if c.stopped {
+		return
+	}
+	sentInvalid := slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Expected == reject })
+	if sentInvalid && !slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Got == accept }) {
+		c.note("The app accepted nothing, so its refusals prove little. Check again with a delivery that it accepts.")
 	}
 	if s := c.scheme(); s != nil {
-		c.Notes = append(c.Notes, "The signature does not cover "+s.NotCovered()+". The app cannot be blamed for that, so it was not probed.")
+		c.note("The signature does not cover " + s.NotCovered() + ". The app cannot be blamed for that, so it was not probed.")
 	}
 }
 
@@ -72,44 +80,71 @@ func (c *session) scheme() *scheme.Scheme {
 	return c.judged.Scheme
 }
 
-// probe sends one request and reports whether the app took it.
-func (c *session) probe(name, sent string, r *capture.Request, shouldAccept bool) (capture.Response, bool) {
-	if c.err != nil {
-		return capture.Response{}, false
+// probe sends one request, and returns the answer and whether it counts as accept, reject, crash or noAnswer.
+// Once the check has stopped it sends nothing, and returns "".
+func (c *session) probe(name, sent string, r *capture.Request, expected string) (Reply, string) {
+	if c.stopped {
+		return Reply{}, ""
 	}
-	got, err := c.app.Send(r)
-	c.err = err
+	reply, err := c.app.Send(r)
 	if err != nil {
-		return got, false
+		c.abort(err)
+		return Reply{}, ""
 	}
-	accepted := c.passedVerification(r, got, shouldAccept)
-	c.Probes = append(c.Probes, Probe{Name: name, Sent: sent, Expected: acceptOrReject(shouldAccept), Got: acceptOrReject(accepted), Status: got.Status})
-	return got, accepted
+	got := c.classify(r, reply, expected)
+	c.Probes = append(c.Probes, Probe{Name: name, Sent: sent, Expected: expected, Got: got, Status: reply.Status})
+	if reply.Symptom == RateLimited {
+		c.stopAt(sent, reply)
+	}
+	return reply, got
 }
 
-// passedVerification reports whether an answer shows that a request got past the app's verification.
-func (c *session) passedVerification(r *capture.Request, got capture.Response, valid bool) bool {
+// abort ends the check on a request that could not be sent. If the one before
+// it brought the app down, that is a result and no error.
+func (c *session) abort(err error) {
+	c.stopped = true
+	if len(c.Probes) > 0 && c.Probes[len(c.Probes)-1].Got == noAnswer {
+		c.note(fmt.Sprintf("The check stopped, since the app could not be reached after that: %v.", err))
+		return
+	}
+	c.err = err
+}
+
+func (c *session) classify(r *capture.Request, reply Reply, expected string) string {
 	switch {
-	case got.Status == c.passedStatus:
-		return true
-	case valid && got.Status == http.StatusConflict && len(c.Probes) > 0:
-		return true // every probe repeats the event's id, and an app may say so
-	case c.answersProperly && answer.Assess(c.provider, r, got, 0, noKeys).Fault != answer.None:
+	case reply.Symptom == Silent || reply.Symptom == BrokeOff:
+		return noAnswer
+	case c.likePassed(reply, expected):
+		return accept
+	case expected == accept && reply.Status == http.StatusConflict && len(c.Probes) > 0:
+		return accept // every probe repeats the event's id, and an app may say so
+	case reply.crashed():
+		return crash
+	case reply.Symptom != NoSymptom:
+		return reject
+	case c.answersProperly && answer.Assess(c.provider, r, reply.Response, 0, noKeys).Fault != answer.None:
+		return reject
+	case reply.Status < http.StatusMultipleChoices:
+		return accept
+	case reply.Status >= http.StatusBadRequest:
+		return reject
+	case answer.AcceptsStatus(c.provider, answer.Rule(c.provider, expr.NewView(r)), reply.Status):
+		return accept
+	}
+	return reject
+}
+
+// likePassed reports whether this is the answer that the app gives once it has verified. An
+// invalid request must also get the same words: a missing header may fail validation too.
+func (c *session) likePassed(reply Reply, expected string) bool {
+	if c.passed == nil || reply.Status != c.passed.Status || reply.Symptom != c.passed.Symptom {
 		return false
 	}
-	return got.Status < http.StatusMultipleChoices ||
-		got.Status < http.StatusBadRequest && answer.AcceptsStatus(c.provider, answer.Rule(c.provider, expr.NewView(r)), got.Status)
+	return expected == accept || reply.Diagnosis.Evidence == c.passed.Diagnosis.Evidence
 }
 
 // noKeys grades an answer as if the request had been good.
 var noKeys = engine.NewKeyring(nil, nil)
-
-func acceptOrReject(accept bool) string {
-	if accept {
-		return "accept"
-	}
-	return "reject"
-}
 
 func (c *session) find(code, detail, fix string) {
 	if !slices.ContainsFunc(c.Findings, func(f Finding) bool { return f.Code == code }) {
@@ -117,6 +152,10 @@ func (c *session) find(code, detail, fix string) {
 	}
 }
 
+func (c *session) note(text string) { c.Notes = append(c.Notes, text) }
+
 func (c *session) skip(name string, reason error) {
-	c.Skipped = append(c.Skipped, fmt.Sprintf("%s: %v", name, reason))
+	if !c.stopped {
+		c.Skipped = append(c.Skipped, fmt.Sprintf("%s: %v", name, reason))
+	}
 }

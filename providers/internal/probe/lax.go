@@ -2,11 +2,14 @@ package probe
 
 import (
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/hookeye/hookeye/capture"
+	"github.com/hookeye/hookeye/providers/internal/answer"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
+	"github.com/hookeye/hookeye/providers/internal/textutil"
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
@@ -16,11 +19,25 @@ func (c *session) checkLax(valid *capture.Request, accepted *mistake) {
 		c.skip("bad-signature, tampered-body, unsigned and stale", c.cannotSign)
 		return
 	}
+	var failed []failure
 	lax := func(name, sent string, r *capture.Request, err error, detail, fix string) {
 		if err != nil {
 			c.skip(name, err)
-		} else if _, taken := c.probe(name, sent, r, false); taken {
+			return
+		}
+		first := len(c.Probes) == 0
+		switch reply, got := c.probe(name, sent, r, reject); {
+		case first && reply.Symptom == NoHandler: // no valid probe could show it
+			c.stopAt(sent, reply)
+		case got == accept && c.likePassed(reply, reject):
+			c.find("accepts-"+name, c.describe(sent, reply)+" A valid delivery gets the same, so it has likely been let through.", fix)
+		case got == accept:
 			c.find("accepts-"+name, detail, fix)
+		case got == noAnswer || got == crash && !c.crashesAnyway:
+			failed = append(failed, failure{sent, reply})
+			if reply.Symptom == Silent {
+				c.stop()
+			}
 		}
 	}
 	r, err := ReplaceSignatures(p, valid, Corrupt)
@@ -38,6 +55,32 @@ func (c *session) checkLax(valid *capture.Request, accepted *mistake) {
 	r, err = c.stale(accepted)
 	lax("stale", "a correct signature dated a day ago", r, err,
 		"The app accepts a correct signature that is a day old, so a recorded request can be replayed.", "Refuse a timestamp outside the provider's tolerance.")
+	c.improperRefusal(failed)
+}
+
+// failure is an invalid request that the app neither took nor refused.
+type failure struct {
+	sent  string
+	reply Reply
+}
+
+func (c *session) improperRefusal(failed []failure) {
+	if len(failed) == 0 {
+		return
+	}
+	detail := c.describe(failed[0].sent, failed[0].reply) + " That is a failure, not a refusal."
+	var others []string
+	for _, f := range failed[1:] {
+		others = append(others, f.sent)
+	}
+	if len(others) > 0 {
+		detail += " It also failed on " + textutil.JoinWords(others, "and") + "."
+	}
+	status := "400 or 401"
+	if due := answer.Rule(c.provider, expr.NewView(c.original)).Refuse; due != 0 {
+		status = strconv.Itoa(due)
+	}
+	c.find("improper-refusal", detail, "Catch a missing or wrong signature, answer "+status+", and return.")
 }
 
 func (c *session) stale(accepted *mistake) (*capture.Request, error) {

@@ -9,17 +9,26 @@ type Report struct {
 	// Skipped names the probes that could not be made, each with the reason.
 	Skipped []string
 	Notes   []string
+	// Cause is the diagnosis of the answer to a valid delivery, if a finding rests on it.
+	Cause Diagnosis
 }
 
 // Probe is one request sent to the app.
 type Probe struct {
-	Name string
-	Sent string
-	// Expected and Got are "accept" or "reject".
+	Name     string
+	Sent     string
 	Expected string
 	Got      string
 	Status   int
 }
+
+// What a probe expects and gets. The last two are never expected.
+const (
+	accept   = "accept"
+	reject   = "reject"
+	crash    = "crash"
+	noAnswer = "no answer"
+)
 
 // Finding is a fault in the app's verification.
 type Finding struct {
@@ -32,5 +41,5 @@ type Finding struct {
 type App struct {
 	// URL is the address at which the app gets the request, as it sees it itself.
 	URL  string
-	Send func(*capture.Request) (capture.Response, error)
+	Send func(*capture.Request) (Reply, error)
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/hookeye/hookeye/providers/internal/answer"
 	"github.com/hookeye/hookeye/providers/internal/expr"
 	"github.com/hookeye/hookeye/providers/internal/scheme"
-	"github.com/hookeye/hookeye/providers/internal/textutil"
 	"github.com/hookeye/hookeye/providers/internal/verdict"
 )
 
@@ -27,26 +26,62 @@ func (c *session) checkValid(valid *capture.Request) (*capture.Request, *mistake
 		}
 	}
 	start := time.Now()
-	got, accepted := c.probe("valid", sent, valid, true)
-	assessed := answer.Assess(c.provider, valid, got, time.Since(start), c.keyring)
-	if !accepted {
-		if found := c.findMistake(c.original, c.mistakes(c.original)); found != nil {
-			mistaken, _ := found.sign(c.original, time.Now()) // it has just been signed so
-			return mistaken, found
+	reply, got := c.probe("valid", sent, valid, accept)
+	assessed := answer.Assess(c.provider, valid, reply.Response, time.Since(start), c.keyring)
+	switch {
+	case c.stopped:
+	case reply.Symptom == NoHandler || reply.Symptom == AuthRequired || reply.Symptom == BrokeOff:
+		c.stopAt(sent, reply)
+	case reply.Symptom == Silent:
+		c.explainSilence(valid, sent, reply)
+	case assessed.Fault == answer.Followed:
+		c.stopAtFollowedRedirect(sent, reply)
+	case got == accept:
+		c.answersProperly = assessed.Fault == answer.None
+		if !c.answersProperly {
+			c.answerNotAccepted(assessed, reply)
 		}
-		if c.ownSecretIsWrong() {
-			return c.original, nil
-		}
-		if !c.passesThenFails(valid, got.Status) {
-			c.rejectsValid(sent, got)
-			return valid, nil
-		}
+		c.checkLatentFaults()
+	default:
+		return c.explainRefusal(valid, sent, reply, assessed)
 	}
-	c.answersProperly = assessed.Fault == answer.None
-	if !c.answersProperly {
-		c.find("answer-not-accepted", assessed.Problem()+".", "Answer a valid delivery with "+answer.Describe(c.provider)+".")
+	return valid, nil
+}
+
+// explainRefusal looks for why a handler did not take a valid delivery. It returns what checkValid does.
+func (c *session) explainRefusal(
+	valid *capture.Request, sent string, reply Reply, assessed answer.Assessment,
+) (*capture.Request, *mistake) {
+	if c.passesThenFails(valid, reply) {
+		if reply.handlerFailed() {
+			c.findDiagnosis(reply, c.describe(sent, reply)+" A wrong signature gets another answer, so this comes after verification.")
+		} else {
+			c.answerNotAccepted(assessed, reply)
+		}
+		c.checkLatentFaults()
+		return valid, nil
 	}
-	c.checkLatentFaults()
+	mistakes := c.mistakes(c.original)
+	if found := c.findMistake(c.original, mistakes); found != nil {
+		mistaken, _ := found.sign(c.original, time.Now()) // it has just been signed so
+		return mistaken, found
+	}
+	if c.ownSecretIsWrong() {
+		return c.original, nil
+	}
+	c.crashesAnyway = reply.crashed() && reply.Symptom != SignatureRejected
+	switch {
+	case reply.handlerFailed():
+		c.findDiagnosis(reply, c.describe(sent, reply))
+	case reply.Symptom == Unauthorized && !c.neverSigned():
+		c.stopAt(sent, reply) // nothing has shown that there is a handler behind it
+	case reply.Symptom == SignatureRejected && len(mistakes) > 0 && !c.stopped:
+		reply.Diagnosis.Fix = "The app also refuses signatures made with the usual mistakes, so likely it has another secret, or none. " +
+			"Compare it with the one that hookeye signs with (" + c.signers[0].Key.Secret.Source + ")."
+		c.rejectsValid(sent, reply)
+	default:
+		c.rejectsValid(sent, reply)
+	}
 	return valid, nil
 }
 
@@ -55,26 +90,29 @@ func (c *session) ownSecretIsWrong() bool {
 	if c.judged.Status != verdict.Fail {
 		return false
 	}
-	_, accepted := c.probe("original", "the delivery as it arrived", c.original, true)
-	if accepted {
-		c.cannotSign = errors.New("the secret set here is not the one that the sender and the app share")
-		c.Notes = append(c.Notes, "The app takes the delivery as it arrived and refuses hookeye's signature, so the secret set here is the wrong one.")
+	if _, got := c.probe("original", "the delivery as it arrived", c.original, accept); got != accept {
+		return false
 	}
-	return accepted
+	c.cannotSign = errors.New("the secret set here is not the one that the sender and the app share")
+	c.note("The app takes the delivery as it arrived and refuses hookeye's signature, so the secret set here is the wrong one.")
+	return true
 }
 
 // passesThenFails asks whether a bad signature gets a refusal other than the
-// status that the good one got. If so, the good one was verified.
-func (c *session) passesThenFails(valid *capture.Request, status int) bool {
+// answer that the good one got. If so, the good one was verified.
+func (c *session) passesThenFails(valid *capture.Request, reply Reply) bool {
+	refused := reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden ||
+		reply.Symptom == SignatureRejected || reply.Symptom == RawBody
 	bad, err := ReplaceSignatures(c.provider, valid, Corrupt)
-	if err != nil || status == http.StatusUnauthorized || status == http.StatusForbidden {
+	if err != nil || refused {
 		return false
 	}
-	got, _ := c.probe("contrast", "a wrong signature, to compare the answers", bad, false)
-	if got.Status == status || got.Status < http.StatusBadRequest || got.Status >= http.StatusInternalServerError {
+	other, got := c.probe("contrast", "a wrong signature, to compare the answers", bad, reject)
+	otherStatus := got == reject && other.Status != reply.Status && other.Status >= http.StatusBadRequest
+	if c.stopped || !otherStatus && other.Symptom != SignatureRejected {
 		return false
 	}
-	c.passedStatus, c.Probes[0].Got = status, acceptOrReject(true)
+	c.passed, c.Probes[0].Got = &reply, accept
 	return true
 }
 
@@ -88,21 +126,6 @@ func (c *session) expired() bool {
 	return c.provider.JudgeAge(s, expr.NewView(&now)).Status == verdict.Stale
 }
 
-func (c *session) rejectsValid(sent string, got capture.Response) {
-	detail := fmt.Sprintf("The app answered %d to %s.", got.Status, sent)
-	if len(got.Body) > 0 {
-		detail += fmt.Sprintf(" It said: %q.", textutil.Clip(c.keyring.Quote(got), 300))
-	}
-	if c.judged.Status == verdict.Unchecked {
-		detail += " hookeye could not verify that signature itself."
-	}
-	if c.judged.Status == verdict.Fail {
-		detail += " The delivery also fails under the secret set here, which may be the wrong one."
-	}
-	c.find("rejects-valid", detail,
-		"Check that the app has the same secret, and that no body parser, such as express.json(), takes the raw bytes before they are verified.")
-}
-
 // checkLatentFaults looks for what this one body happens not to set off.
 func (c *session) checkLatentFaults() {
 	if c.cannotSign != nil {
@@ -112,22 +135,61 @@ func (c *session) checkLatentFaults() {
 	if !c.signsRawBody() {
 		return
 	}
-	if respelled, ok := respelledUnlikeAnySerialiser(c.original); ok {
-		if r, err := scheme.SignAll(respelled, c.signers, time.Now()); err == nil {
-			got, accepted := c.probe("respelled", "the same values spaced differently, correctly signed", r, true)
-			if !accepted && c.findMistake(respelled, c.reserialisingMistakes(respelled)) == nil {
-				c.rejectsValid("a correctly signed body that differs only in spacing", got)
-			}
-		}
+	if c.checkRespelled() {
+		c.checkNonASCII()
 	}
-	if accented, ok := withNonASCII(c.original); ok {
-		if r, err := scheme.SignAll(accented, c.signers, time.Now()); err == nil {
-			_, accepted := c.probe("non-ascii", "the body with a non-ASCII character added, correctly signed", r, true)
-			if !accepted && c.findMistake(accented, append(c.charsetMistakes(accented), c.reserialisingMistakes(accented)...)) == nil {
-				c.Notes = append(c.Notes, "The app refused the body with an added field. It may only be strict about fields, so this is no finding.")
-			}
-		}
+}
+
+// checkRespelled reports whether the app goes on taking an event that it has seen.
+func (c *session) checkRespelled() (takesRepeats bool) {
+	respelled, ok := respelledUnlikeAnySerialiser(c.original)
+	if !ok {
+		return true
 	}
+	const sent = "the same values spaced differently, correctly signed"
+	reply, refused := c.refusesSigned("respelled", sent, respelled)
+	if !refused || c.findMistake(respelled, c.reserialisingMistakes(respelled)) != nil {
+		return true
+	}
+	// It may be the repeated id that the app minds, and not the spacing.
+	const again = "the delivery a second time"
+	switch repeat, refused := c.refusesSigned("repeat", again, c.original); {
+	case c.stopped:
+	case !refused:
+		c.rejectsValid(sent, reply)
+		return true
+	case repeat.Symptom == Crashed:
+		c.findDiagnosis(repeat, c.describe(again, repeat))
+	default:
+		c.note(c.describe(again, repeat) + " Every probe repeats the event, so the later refusals prove little.")
+	}
+	return false
+}
+
+func (c *session) checkNonASCII() {
+	accented, ok := withNonASCII(c.original)
+	if !ok {
+		return
+	}
+	const sent = "the body with a non-ASCII field added, correctly signed"
+	reply, refused := c.refusesSigned("non-ascii", sent, accented)
+	if refused && c.findMistake(accented, append(c.charsetMistakes(accented), c.reserialisingMistakes(accented)...)) == nil {
+		c.note(c.describe(sent, reply) + " It may only be strict about fields, so this is no finding.")
+	}
+}
+
+// refusesSigned signs r, sends it, and reports whether the app answered without taking it.
+func (c *session) refusesSigned(name, sent string, r *capture.Request) (Reply, bool) {
+	signed, err := scheme.SignAll(r, c.signers, time.Now())
+	if err != nil {
+		c.skip(name, err)
+		return Reply{}, false
+	}
+	reply, got := c.probe(name, sent, signed, accept)
+	if got == noAnswer {
+		c.stopAt(sent, reply)
+	}
+	return reply, got != accept && !c.stopped
 }
 
 func (c *session) signsRawBody() bool {
@@ -142,7 +204,14 @@ func (c *session) findMistake(r *capture.Request, mistakes []mistake) *mistake {
 		if err != nil {
 			continue
 		}
-		if _, accepted := c.probe(m.code, "a signature made over "+m.over, signed, false); accepted {
+		reply, got := c.probe(m.code, "a signature made over "+m.over, signed, reject)
+		if reply.Symptom == Silent {
+			c.stop() // each further one would take as long
+		}
+		if c.stopped {
+			break
+		}
+		if got == accept {
 			c.find(m.code, "The app refuses a correct signature, and accepts one made over "+m.over+".", mistakeFixes[m.code])
 			return &mistakes[i]
 		}
