@@ -1,0 +1,3 @@
+// Package apps runs hookeye against real frameworks: Express with Stripe's SDK, and Django.
+// Its tests need the flag -apps. ".ci/run apps" installs the frameworks and runs them.
+package apps
