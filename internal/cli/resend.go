@@ -53,7 +53,7 @@ func (a *app) resendCommand() *cobra.Command {
 		Use:   "resend ID...",
 		Short: "Send stored requests to your app again",
 		Long: "Send stored requests to your app again, in order.\n\n" +
-			"A timestamped signature that was right is renewed. For all that never reached the app, " +
+			"A timestamped signature that was right is renewed. For all that the app missed, " +
 			"use --filter app:missed. A filter leaves out what the app is still handling.",
 		ValidArgsFunction: completeID,
 		RunE: a.withProject(func(ctx context.Context, args []string) error {
