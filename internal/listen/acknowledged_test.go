@@ -21,7 +21,7 @@ func TestOnlyARelayedRefusalPromisesARetry(t *testing.T) {
 		code    record.Code
 		missed  int64
 	}{
-		"relayed":             {"auto", 0, 500, "Hasty will retry: ", record.CodeException, 0},
+		"relayed":             {"app", 0, 500, "Hasty will retry: ", record.CodeException, 0},
 		"ack":                 {"ack", 0, 500, "Hasty would not have accepted this: ", record.CodeException, 1},
 		"ack and healthy":     {"ack", 0, 200, "", "", 0},
 		"forced 202":          {"202", 0, 500, "Hasty would not have accepted this: ", record.CodeException, 1},
