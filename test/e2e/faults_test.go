@@ -68,7 +68,8 @@ func TestASignalLetsRequestsInFlightFinish(t *testing.T) {
 		_ = l.cmd.Process.Signal(os.Interrupt)
 		for err := error(nil); err == nil; { // until the port has closed
 			var conn net.Conn
-			if conn, err = net.Dial("tcp", l.addr); err == nil {
+			conn, err = net.Dial("tcp", l.addr)
+			if err == nil {
 				_ = conn.Close()
 			}
 		}
@@ -229,7 +230,8 @@ func TestNoControlSequenceReachesTheTerminal(t *testing.T) {
 		terminal, err := termtest.Start(p.command(strings.Fields(line)...), 200, 50, false)
 		p.must(err)
 		_ = terminal.Wait()
-		if outputs = append(outputs, terminal.Output()); !bytes.Contains(terminal.Output(), []byte("41m")) || bytes.IndexByte(terminal.Output(), 0x1b) >= 0 {
+		outputs = append(outputs, terminal.Output())
+		if !bytes.Contains(terminal.Output(), []byte("41m")) || bytes.IndexByte(terminal.Output(), 0x1b) >= 0 {
 			t.Errorf("%s: %q", line, terminal.Output())
 		}
 	}

@@ -198,7 +198,8 @@ func (p *project) start(cmd *exec.Cmd) *listener {
 	}
 	p.must(cmd.Start())
 	p.Cleanup(func() {
-		if _ = cmd.Wait(); strings.Contains(l.errOut.String(), "DATA RACE") || p.Failed() {
+		_ = cmd.Wait()
+		if strings.Contains(l.errOut.String(), "DATA RACE") || p.Failed() {
 			p.Errorf("the listener said:\n%.5000s", l.errOut.String())
 		}
 	})

@@ -44,7 +44,8 @@ func (p *project) screen(width, height int, args ...string) screen {
 	terminal, err := termtest.Start(p.command(append(args, "--port", "0")...), width, height, false)
 	p.must(err)
 	p.Cleanup(func() {
-		if _ = terminal.Wait(); bytes.Contains(terminal.Output(), []byte("DATA RACE")) {
+		_ = terminal.Wait()
+		if bytes.Contains(terminal.Output(), []byte("DATA RACE")) {
 			p.Errorf("%s", terminal.Output())
 		}
 	})

@@ -33,8 +33,12 @@ func (s *Scheme) Complete(presets Presets) error {
 	if s.Key.Derive == nil {
 		s.Key = crypt.Derivations[0]
 	}
+	// The first release took these keys together and ignored the one, so such files must still load.
 	if s.IsToken() {
-		s.Encoding = crypt.Text
+		s.Encoding, s.Function, s.Signed = crypt.Text, "", expr.Template{}
+	}
+	if s.Function != "" {
+		s.Signed = expr.Template{}
 	}
 	if s.JWT != nil && s.Encoding.Name == "" {
 		s.Encoding = crypt.Base64URL
@@ -60,10 +64,10 @@ func (s *Scheme) checkKeys() error {
 		return fmt.Errorf("the scheme needs an algorithm: %w", new(crypt.Algorithm).UnmarshalText(nil))
 	case s.Encoding.Name == "":
 		return fmt.Errorf("the scheme needs an encoding: %w", new(crypt.Encoding).UnmarshalText(nil))
-	case s.IsToken() && (!s.isZero() || s.Function != ""):
+	case s.IsToken() && !s.isZero():
 		return errors.New("a token signs nothing; remove what says otherwise, or choose another algorithm")
 	case s.Function != "" && !s.isZero():
-		return errors.New("a function builds the signed string itself; give function or signed, fields or jwt, not both")
+		return errors.New("a function builds the signed string itself; give either function or fields or jwt, not both")
 	case s.Preset != "" && s.Function == "" && s.isZero() && !s.IsToken():
 		return fmt.Errorf("preset only names a built-in scheme; to sign as that one does, write function = %q", s.Preset)
 	case !s.Certificate.URL.IsZero() && !s.Algorithm.Asymmetric():

@@ -42,8 +42,8 @@ func TestMistakesNameLineAndChoices(t *testing.T) {
 		{"${body}", "${body|sign}", ":6:", "the sign filter"},
 		{"${body}", "${body}${credential:id}", ":6:", "${credential:NAME}"},
 		{"signed = \"${body}\"\nalgorithm = \"HMAC-", "function = \"twilio\"\nalgorithm = \"", ":6:", "no secret"},
-		{"signed =", "function = \"twilio\"\nsigned =", ":6:", "not both"},
-		{"HMAC-SHA256", "token", ":6:", "signs nothing"},
+		{"signed =", "function = \"twilio\"\njwt = {}\nsigned =", ":6:", "not both"},
+		{`"HMAC-SHA256"`, "\"token\"\njwt = {}", ":6:", "signs nothing"},
 		{"signed =", "certificate = { url = \"header:C\", allowed = \".\" }\nsigned =", ":6:", "is public"},
 		{`"HMAC-SHA256"`, `{ Name = "x", Family = "hmac" }`, ":9:", "not a table"},
 		{"${json:kind}", "${secret}", ":2:", "parts of the request"},
@@ -53,6 +53,20 @@ func TestMistakesNameLineAndChoices(t *testing.T) {
 		_, err := providertest.Catalog().Extend("my.toml", strings.Replace(acme, c.old, c.with, 1))
 		if err == nil || !strings.Contains(err.Error(), "my.toml"+c.line) || !strings.Contains(err.Error(), c.choice) {
 			t.Errorf("%s: %v", c.with, err)
+		}
+	}
+}
+
+func TestSignedIsIgnoredBesideAFunctionOrAToken(t *testing.T) {
+	for _, text := range []string{
+		strings.Replace(acme, "signed =", "function = \"twilio\"\nsigned =", 1), strings.Replace(acme, "HMAC-SHA256", "token", 1),
+	} {
+		catalog, err := providertest.Catalog().Extend("my.toml", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if signed := catalog.Get("acme").Def.Schemes[0].Signed.Text; signed == "${body}" {
+			t.Errorf("it would claim to cover the body:%s", text)
 		}
 	}
 }
