@@ -74,7 +74,9 @@ func (m *model) resendAll() tea.Cmd {
 	}
 	return background(func() resultMsg {
 		ids, waiting, err := m.listener.MatchSettled(m.ctx, store.Query{Filter: matching})
-		start := func() tea.Cmd { return m.withTarget(func() tea.Cmd { return m.startBatch(ids, project.Resend{}) }) }
+		start := func() tea.Cmd {
+			return m.withTargetOf(ids[0], func() tea.Cmd { return m.startBatch(ids, project.Resend{}) })
+		}
 		return func() tea.Cmd {
 			switch {
 			case err != nil:

@@ -40,7 +40,12 @@ func (m *model) askTarget(then func() tea.Cmd) tea.Cmd {
 
 // withTarget runs an action on the selected request, first asking for a target if it has none.
 func (m *model) withTarget(action func() tea.Cmd) tea.Cmd {
-	if row, _ := m.list.current(); !m.listener.HasTarget(m.ctx, row.ID) {
+	row, _ := m.list.current()
+	return m.withTargetOf(row.ID, action)
+}
+
+func (m *model) withTargetOf(id int64, action func() tea.Cmd) tea.Cmd {
+	if !m.listener.HasTarget(m.ctx, id) {
 		m.tell(report.Caution, "there is no target yet: say where your app listens")
 		return m.askTarget(action)
 	}

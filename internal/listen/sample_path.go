@@ -10,6 +10,7 @@ import (
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/hint"
+	"github.com/hookeye/hookeye/internal/project"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
@@ -32,10 +33,7 @@ func (l *Listener) SampleNeedsPath(ctx context.Context, provider, event string) 
 	if err != nil {
 		return to, true
 	}
-	wasSample := len(r.Attempts) > 0 && r.Attempts[0].Kind == record.Send
-	code := r.LastAttempt().Diagnosis.Code
-	return to, wasSample && (code == record.CodeNotFound || code == record.CodePageNotHandler ||
-		code == record.CodeMethodNotAllowed || code == record.CodeRedirect)
+	return to, project.FoundNoHandler(r)
 }
 
 // ParsePath reads a path as a person types it. It may have a query, and lack its first slash.

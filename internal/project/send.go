@@ -47,22 +47,29 @@ func (in *Project) Draft(ctx context.Context, provider, event string, body []byt
 }
 
 // usualRequest has the path that this provider last called, for a target that names none.
-// Failing that, it has the path at which the app last accepted a sample.
+// Failing that, it has the path of the last sample that may have found a handler.
 func (in *Project) usualRequest(ctx context.Context, provider string) *capture.Request {
 	const lookBack = 200
 	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
 	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: lookBack})
-	accepted := ""
+	sampled := ""
 	for _, id := range ids {
 		switch r, err := in.Peek(ctx, id); {
 		case err != nil:
 		case !wasSent(r):
 			return &capture.Request{URL: r.Path()}
-		case r.Attempts[0].Accepted:
-			accepted = cmp.Or(accepted, r.Path())
+		case !FoundNoHandler(r):
+			sampled = cmp.Or(sampled, r.Path())
 		}
 	}
-	return &capture.Request{URL: cmp.Or(accepted, "/")}
+	return &capture.Request{URL: cmp.Or(sampled, "/")}
+}
+
+// FoundNoHandler reports whether r is a sample that was sent to the wrong path.
+func FoundNoHandler(r *record.Record) bool {
+	code := r.LastAttempt().Diagnosis.Code
+	return wasSent(r) && (code == record.CodeNotFound || code == record.CodePageNotHandler ||
+		code == record.CodeMethodNotAllowed || code == record.CodeRedirect)
 }
 
 // SendTo is Send with the target given, for a sample whose public URL starts with the path mount.
