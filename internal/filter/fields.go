@@ -142,7 +142,7 @@ func fromField(value string) ([]Condition, error) {
 	case "sender":
 		return []Condition{FromBrowser(false)}, nil
 	}
-	return nil, errors.New("give browser or sender; for one sender, use provider:")
+	return nil, errors.New("give browser or sender; for one sender, write provider:NAME")
 }
 
 func idField(value string) ([]Condition, error) {

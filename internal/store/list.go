@@ -130,7 +130,7 @@ func (s *Store) IDs(ctx context.Context, q Query) ([]int64, error) {
 
 // requests is the table that lists read. A read-only history of format 1 gets the later columns, empty.
 func (s *Store) requests() string {
-	return s.since(2, "requests", "(SELECT *, '' AS diagnosis, 0 AS app_duration_us, 0 AS browser FROM requests)")
+	return s.orInFormat1("requests", "(SELECT *, '' AS diagnosis, 0 AS app_duration_us, 0 AS browser FROM requests)")
 }
 
 func (s *Store) scan(ctx context.Context, q Query, from, to int64, ids []int64) ([]int64, error) {

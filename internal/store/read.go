@@ -28,7 +28,7 @@ func (s *Store) Get(ctx context.Context, id int64) (Entry, error) {
 		SELECT received_at, method, url, mount, contents.headers, contents.body, provider, event, delivery_id,
 			status, cause, detail, fix, secret_source, judged_with, missed, answer_status,
 			coalesce(author, iif(answer_status, 'hookeye', '')), coalesce(answers.headers, ''), answers.body,
-			`+s.since(2, "coalesce(body_attempt, -1), browser, requests.id <= (SELECT undiagnosed_id FROM totals)", "-1, 0, 1")+`
+			`+s.orInFormat1("coalesce(body_attempt, -1), browser, requests.id <= (SELECT undiagnosed_id FROM totals)", "-1, 0, 1")+`
 		FROM requests JOIN contents USING (id) JOIN verdicts ON verdicts.id = verdict_id
 			LEFT JOIN answers ON answers.id = requests.id
 		WHERE requests.id = ?`, id).Scan(
@@ -67,7 +67,7 @@ func (s *Store) attempts(ctx context.Context, id int64, mount string) (attempts 
 	const added = "failure, change, diagnosis, evidence, fix, edited_method, edited_url, edited_headers, edited_body"
 	err = s.each(ctx, `
 		SELECT kind, sent_at, url, status, duration_us, error, accepted, problem, note, headers, body,
-			`+s.since(2, added, "'', '', '', '', '', '', '', '', ''")+`
+			`+s.orInFormat1(added, "'', '', '', '', '', '', '', '', ''")+`
 		FROM attempts WHERE request_id = ? ORDER BY id`, []any{id},
 		func(rows *sql.Rows) (bool, error) {
 			var a record.Attempt
@@ -135,7 +135,7 @@ type Totals struct {
 // Totals returns the counts without counting.
 func (s *Store) Totals(ctx context.Context) (t Totals, err error) {
 	err = s.readers.QueryRowContext(ctx, `
-		SELECT captured, failed, missed, `+s.since(2, "refused", "(SELECT count(*) FROM requests WHERE "+refusedSQL+")")+`,
+		SELECT captured, failed, missed, `+s.orInFormat1("refused", "(SELECT count(*) FROM requests WHERE "+refusedSQL+")")+`,
 			(SELECT coalesce(max(id), 0) FROM requests)
 		FROM totals`).Scan(&t.Captured, &t.Failed, &t.Missed, &t.Refused, &t.LastID)
 	return t, s.describe(cancelled(ctx, err))

@@ -46,12 +46,12 @@ func openSchema(conn *sql.Conn) (format int, err error) {
 	return len(migrations), err
 }
 
-// since returns the columns that a format added, or their defaults if this history is older.
-func (s *Store) since(format int, columns, defaults string) string {
-	if s.writer.format < format {
-		return defaults
+// orInFormat1 returns SQL that needs a later format, or its stand-in if this history is read-only and of format 1.
+func (s *Store) orInFormat1(later, standIn string) string {
+	if s.writer.format == 1 {
+		return standIn
 	}
-	return columns
+	return later
 }
 
 // migrate brings the schema up to date. It writes nothing to a file that it refuses.

@@ -34,7 +34,8 @@ func TestTheInstalledBinary(t *testing.T) {
 	p := newProject(t).installed()
 	silent, err := termtest.Start(p.command("--version"), 80, 24, true)
 	p.must(err)
-	if p.must(silent.Wait()); !regexp.MustCompile(`^hookeye version \d\S+\r\n$`).Match(silent.Output()) {
+	p.must(silent.Wait())
+	if !regexp.MustCompile(`^hookeye version \d\S+\r\n$`).Match(silent.Output()) {
 		t.Errorf("it wrote more than its version, perhaps a query to the terminal: %q", silent.Output())
 	}
 

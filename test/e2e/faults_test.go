@@ -76,7 +76,8 @@ func TestASignalLetsRequestsInFlightFinish(t *testing.T) {
 		close(finish)
 	}()
 	l.deliver(captured, 202, "")
-	if p.must(l.cmd.Wait()); p.record("1").Answer.Status != 202 || !strings.Contains(l.out.String(), "202") {
+	p.must(l.cmd.Wait())
+	if p.record("1").Answer.Status != 202 || !strings.Contains(l.out.String(), "202") {
 		t.Errorf("%+v", p.record("1"))
 	}
 }
@@ -257,7 +258,8 @@ func TestTheListenerServesNothingAndStoresNoSecret(t *testing.T) {
 	p.must(l.cmd.Process.Signal(syscall.SIGTERM))
 	p.must(l.cmd.Wait())
 	history, err := os.ReadFile(filepath.Join(p.dir, "history.db"))
-	if p.must(err); !bytes.Contains(history, []byte(providers.SecretDamaged)) || strings.Contains(string(history)+l.out.String()+l.errOut.String(), secret) {
+	p.must(err)
+	if !bytes.Contains(history, []byte(providers.SecretDamaged)) || strings.Contains(string(history)+l.out.String()+l.errOut.String(), secret) {
 		t.Error("the cause is not stored, or the secret is")
 	}
 }

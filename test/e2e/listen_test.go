@@ -226,7 +226,8 @@ echo '{"msg":"started tunnel","url":"https://'$n'.ngrok-free.app"}'; exec sleep 
 	l.says("the tunnel is down")
 	l.says("the public URL changed to https://xx.ngrok-free.app")
 	p.must(l.cmd.Process.Signal(syscall.SIGTERM))
-	if p.must(l.cmd.Wait()); syscall.Kill(pid(), 0) == nil {
+	p.must(l.cmd.Wait())
+	if syscall.Kill(pid(), 0) == nil {
 		t.Error("the tunnel outlived hookeye")
 	}
 }

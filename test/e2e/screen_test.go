@@ -115,7 +115,8 @@ func TestSeeACallbackAndResendIt(t *testing.T) {
 		t.Error("y or u copied something else")
 	}
 	s.Type("q")
-	if p.must(s.Wait()); !bytes.Contains(s.Output(), []byte("\x1b[?1049l")) || !bytes.HasSuffix(s.Output(), []byte("\x1b[?7h")) {
+	p.must(s.Wait())
+	if !bytes.Contains(s.Output(), []byte("\x1b[?1049l")) || !bytes.HasSuffix(s.Output(), []byte("\x1b[?7h")) {
 		t.Error("the terminal was not restored")
 	}
 }
@@ -314,7 +315,8 @@ func TestEverySizeAndNoColour(t *testing.T) {
 		t.Error("there is colour")
 	}
 	p.must(s.Cmd.Process.Signal(syscall.SIGTERM))
-	if p.must(s.Wait()); !bytes.Contains(s.Output(), []byte("\x1b[?1049l")) {
+	p.must(s.Wait())
+	if !bytes.Contains(s.Output(), []byte("\x1b[?1049l")) {
 		t.Error("the terminal was not restored")
 	}
 }
