@@ -48,6 +48,8 @@ type model struct {
 	stopBatch context.CancelFunc
 	// draft is an edit that could not be read, kept so that the typing is not lost.
 	draft draft
+	// samplePaths has the path last typed for each provider, to offer again until a sample finds a handler.
+	samplePaths map[string]string
 }
 
 // resultMsg is the outcome of background work: a function that Update calls to apply it.
@@ -64,7 +66,8 @@ func newModel(ctx context.Context, listener *listen.Listener, terminal io.Writer
 		list:     list{follow: true, marked: map[int64]bool{}},
 		detail:   detail{wrap: true},
 
-		elsewhere: listener.RequestsElsewhere(ctx),
+		samplePaths: map[string]string{},
+		elsewhere:   listener.RequestsElsewhere(ctx),
 	}
 }
 

@@ -89,12 +89,13 @@ func (m *model) startSample(provider, event string) tea.Cmd {
 		return m.sendSample(provider, event, "")
 	}
 	m.tell(report.Quiet, "Where does the app at %s take %s's webhooks?", to, provider)
-	p := newPrompt("Path", "", "such as /webhooks/"+provider)
+	p := newPrompt("Path", m.samplePaths[provider], "such as /webhooks/"+provider)
 	p.onSubmit = func(text string) (tea.Cmd, error) {
 		path, err := listen.ParsePath(text)
 		if err != nil {
 			return nil, err
 		}
+		m.samplePaths[provider] = path
 		return m.sendSample(provider, event, path), nil
 	}
 	m.dialog = p
@@ -105,7 +106,7 @@ func (m *model) startSample(provider, event string) tea.Cmd {
 func (m *model) sendSample(provider, event, path string) tea.Cmd {
 	m.say("sending %s %s…", provider, event)
 	return m.backgroundAndWait(func() resultMsg {
-		r, err := m.listener.SendSampleAt(m.ctx, provider, event, path)
+		r, err := m.listener.SendSample(m.ctx, provider, event, path)
 		return func() tea.Cmd { return m.tellAttempt("sent "+provider+" "+event, r, err) }
 	})
 }

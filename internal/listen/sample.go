@@ -3,28 +3,60 @@ package listen
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"net/url"
+	"strings"
 
+	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/hint"
 	"github.com/hookeye/hookeye/internal/record"
-	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
 )
 
-// SendSample is Send for the screen, where the event should show in the list:
-// it is stored, or with no target sent to the listener itself.
-func (l *Listener) SendSample(ctx context.Context, provider, event string) (*record.Record, error) {
-	s := l.Snapshot()
-	if to := l.TargetOf(l.Draft(ctx, provider, event, nil)); to.IsZero() || to.Reaches(l.Addr()) {
+// SendSample is Send for the screen, where the event should show in the list: it is stored,
+// or with no target sent to the listener itself. path is from ParsePath, or "" for the usual one.
+func (l *Listener) SendSample(ctx context.Context, provider, event, path string) (*record.Record, error) {
+	draft := l.Draft(ctx, provider, event, nil)
+	to := l.TargetOf(draft)
+	if to.IsZero() || to.Reaches(l.Addr()) {
 		self, err := deliver.ParseTarget(l.LocalAddr())
 		if err != nil {
 			return nil, err
 		}
-		base := cmp.Or(l.publicURL(s), self.Origin())
+		base := cmp.Or(l.publicURL(l.Snapshot()), self.Origin())
 		return l.SendTo(ctx, provider, providers.Sample{Event: event, URL: base + "/" + provider}, self, mountOf(base))
 	}
-	r, err := l.Send(ctx, provider, event, nil, 0)
+	before, _ := l.History.Totals(ctx) // a history that cannot be read must not stop the send
+	draft.URL = cmp.Or(path, draft.URL)
+	r, err := l.SendTo(ctx, provider, providers.Sample{Event: event, URL: to.URL(&draft.Request)}, to, "")
 	if err != nil {
 		return nil, err
 	}
-	return r, l.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
+	if err := l.KeepSent(context.WithoutCancel(ctx), r, before.LastID); err != nil {
+		r.Attempts[0].AddNote("not kept in the history: " + err.Error())
+	}
+	return r, nil
+}
+
+// SampleNeedsPath returns a sample's target, and whether neither that nor the history tells the path there.
+func (l *Listener) SampleNeedsPath(ctx context.Context, provider, event string) (deliver.Target, bool) {
+	to := l.TargetOf(l.Draft(ctx, provider, event, nil))
+	keepsPath := to.URL(&capture.Request{URL: "/a"}) != to.URL(&capture.Request{URL: "/b"})
+	return to, !to.IsZero() && !to.Reaches(l.Addr()) && keepsPath && l.UsualPath(ctx, provider) == ""
+}
+
+// ParsePath reads a path as a person types it. It may have a query, and lack its first slash.
+func ParsePath(text string) (string, error) {
+	const example = "give the path of the app's handler, as in /webhooks, or / for the root"
+	text = strings.TrimSpace(text)
+	if text == "" {
+		return "", hint.New("the path is empty", example)
+	}
+	path := "/" + strings.TrimPrefix(text, "/")
+	before, _, _ := strings.Cut(path, "?")
+	if _, err := url.ParseRequestURI(path); err != nil || strings.ContainsAny(path, " #") || strings.Contains(before, "://") {
+		return "", hint.New(fmt.Sprintf("%q is not a path", text), example)
+	}
+	return path, nil
 }

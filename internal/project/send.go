@@ -33,7 +33,7 @@ func (in *Project) Send(ctx context.Context, provider, event string, body []byte
 func (in *Project) Draft(ctx context.Context, provider, event string, body []byte) *record.Record {
 	s := in.current.Load()
 	p := s.Catalog.Get(provider)
-	r := &record.Record{Request: *in.usualRequest(ctx, provider), Provider: p.ID(), Event: event}
+	r := &record.Record{Request: capture.Request{URL: cmp.Or(in.UsualPath(ctx, provider), "/")}, Provider: p.ID(), Event: event}
 	r.Method, r.ReceivedAt = http.MethodPost, time.Now()
 	sample := providers.Sample{Event: event, Body: body, URL: "http://localhost" + r.URL, Now: r.ReceivedAt}
 	request, err := p.Sample(sample, s.offlineKeys)
@@ -46,9 +46,9 @@ func (in *Project) Draft(ctx context.Context, provider, event string, body []byt
 	return r
 }
 
-// usualRequest has the path that this provider last called, for a target that names none.
-// Failing that, it has the path of the last sample that may have found a handler.
-func (in *Project) usualRequest(ctx context.Context, provider string) *capture.Request {
+// UsualPath is the path that this provider last called, for a target that names none.
+// Failing that, it is the path of the last sample that may have found a handler, or "".
+func (in *Project) UsualPath(ctx context.Context, provider string) string {
 	const lookBack = 200
 	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
 	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: lookBack})
@@ -57,16 +57,16 @@ func (in *Project) usualRequest(ctx context.Context, provider string) *capture.R
 		switch r, err := in.Peek(ctx, id); {
 		case err != nil:
 		case !wasSent(r):
-			return &capture.Request{URL: r.Path()}
-		case !FoundNoHandler(r):
+			return r.Path()
+		case !foundNoHandler(r):
 			sampled = cmp.Or(sampled, r.Path())
 		}
 	}
-	return &capture.Request{URL: cmp.Or(sampled, "/")}
+	return sampled
 }
 
-// FoundNoHandler reports whether r is a sample that was sent to the wrong path.
-func FoundNoHandler(r *record.Record) bool {
+// foundNoHandler reports whether r is a sample that was sent to the wrong path.
+func foundNoHandler(r *record.Record) bool {
 	code := r.LastAttempt().Diagnosis.Code
 	return wasSent(r) && (code == record.CodeNotFound || code == record.CodePageNotHandler ||
 		code == record.CodeMethodNotAllowed || code == record.CodeRedirect)

@@ -164,3 +164,21 @@ func TestAnEditCanBeSeenComparedAndContinued(t *testing.T) {
 	p.expect(0, `+  "id": "evt_xx1"`, "diff", "1")
 	p.expect(0, `"id": "evt_xx1"`, "show", "1")
 }
+
+func TestASampleAsksForItsPathUntilOneFindsAHandler(t *testing.T) {
+	p := newProject(t)
+	shop := p.app(answering(404, "no such route"))
+	s := p.screen(80, 24, "--forward", shop.port, "--secret", "stripe="+secret, "--secret", "telegram=t0ken-in-clear")
+	s.press("nstripe invoice.paid\r", "Path: ")
+	s.press("/hook\r", "not-found: no such route")
+	s.press("nstripe invoice.paid\r", "Path: /hook")
+	s.press("s\r", "2 captured")
+	if first, second := shop.next().Target(), shop.next().Target(); first != "/hook" || second != "/hooks" {
+		t.Error(first, second)
+	}
+	s.press("ntelegram\r", "Path: ")
+	s.press("/bot\r", "sent telegram")
+	if kept := len(p.records("list")); kept != 2 {
+		t.Errorf("%d are kept, though the last holds a secret in clear", kept)
+	}
+}
