@@ -12,6 +12,7 @@ import (
 	"github.com/hookeye/hookeye/internal/listen"
 	"github.com/hookeye/hookeye/internal/payload"
 	"github.com/hookeye/hookeye/internal/project"
+	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/report"
 	"github.com/hookeye/hookeye/internal/store"
 	"github.com/hookeye/hookeye/providers"
@@ -134,7 +135,7 @@ func (m *model) showDetails(details *project.Details, deliveries []report.Line, 
 	}
 	banner := report.Banner(details.Record, "Press C")
 	proses := [...][]report.Line{
-		payloadTab:    slices.Concat(banner, introduction(details), notes(decoded)),
+		payloadTab:    slices.Concat(beforeVerdict(banner, details), introduction(details), notes(decoded)),
 		headersTab:    headers,
 		signatureTab:  report.Signature(onScreen(details)),
 		deliveriesTab: slices.Concat(banner, deliveries),
@@ -166,6 +167,15 @@ func onScreen(details *project.Details) *project.Details {
 	}
 	shown.Record = &r
 	return &shown
+}
+
+// beforeVerdict leaves out the fix for a signature that hookeye refuses too, since the verdict that follows has the cause.
+func beforeVerdict(banner []report.Line, details *project.Details) []report.Line {
+	refused := details.Verdict.Status == providers.Fail || details.Verdict.Status == providers.Stale
+	if refused && details.LastAttempt().Diagnosis.Code == record.CodeSignatureRejected {
+		return banner[:min(len(banner), 1)]
+	}
+	return banner
 }
 
 // introduction is what the Payload tab says between the banner and the payload: only what needs attention.

@@ -52,7 +52,7 @@ func redeemCoupon(body []byte) capture.Response {
 func errorPage(cause any) capture.Response {
 	const page = `<!DOCTYPE html>
 <html><head><title>Internal Server Error</title><style>body{font:16px sans-serif}pre{background:#fee}</style></head>
-<body><h1>Internal Server Error</h1><pre>panic: %s</pre><p>The shop is in debug mode.</p></body></html>`
+<body><h1>Internal Server Error</h1><pre>panic: %s</pre></body></html>`
 	return capture.Response{
 		Status:  http.StatusInternalServerError,
 		Headers: capture.Headers{{Name: "Content-Type", Value: "text/html; charset=utf-8"}},
