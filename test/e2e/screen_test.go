@@ -235,7 +235,8 @@ func TestActingOnTheApp(t *testing.T) {
 	}
 	s.press("mkm", "r resend 2 marked")
 	s.press("r", "resent 2/2")
-	s.press("C", "No findings", "expected reject, got reject")
+	s.press("C", "real events")
+	s.press("y", "No findings", "invalid refused")
 	s.press(esc, "Requests")
 	s.press("nstripe checkout\r", "sent stripe checkout.session.completed → 200", "4 captured")
 }
