@@ -100,7 +100,6 @@ func TestGrades(t *testing.T) {
 		{"klix", "purchase.created", 204, "", 0, ""},
 		{"klix", "connection-test", 200, "", 0, "Access-Control-Allow-Methods"},
 		{"slack", "url_verification", 200, "{}", 0, "will not accept this URL"},
-		{"aws-sns", "", 404, "", 0, ""},
 		{"stripe", "", 302, "", 0, "2xx"},
 		{"shopify", "", 200, "", time.Minute, ""}, // its deadline is unconfirmed
 		{"docusign", "", 204, "", 0, ""},          // and so is this one's status

@@ -67,6 +67,9 @@ func Assess(p *engine.Provider, r *capture.Request, got capture.Response, took t
 	}
 	consequence := p.Def.Name + " " + a.Otherwise
 	if !AcceptsStatus(p, a, got.Status) {
+		if inRanges(a.GivesUp, got.Status) {
+			consequence = p.Def.Name + " will drop the message without trying again"
+		}
 		return Assessment{WrongStatus, fmt.Sprintf("status %s and got %d", spellRanges(accepted(p, a)), got.Status), consequence}
 	}
 	if needs := unmetNeed(p, a, v, got, keys); needs != "" {
@@ -87,7 +90,11 @@ func accepted(p *engine.Provider, a *spec.Answer) []spec.StatusRange {
 
 // AcceptsStatus reports whether this status meets the rule.
 func AcceptsStatus(p *engine.Provider, a *spec.Answer, status int) bool {
-	return slices.ContainsFunc(accepted(p, a), func(r spec.StatusRange) bool { return r.Low <= status && status <= r.High })
+	return inRanges(accepted(p, a), status)
+}
+
+func inRanges(ranges []spec.StatusRange, status int) bool {
+	return slices.ContainsFunc(ranges, func(r spec.StatusRange) bool { return r.Low <= status && status <= r.High })
 }
 
 func spellRanges(ranges []spec.StatusRange) string {

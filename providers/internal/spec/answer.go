@@ -38,6 +38,7 @@ type Answer struct {
 	// AlsoAccepts are other bodies that satisfy NeedSameBody.
 	AlsoAccepts []expr.Template `toml:"also_accepts"`
 	Accept      []StatusRange   `toml:"accept"`
+	GivesUp     []StatusRange   `toml:"gives_up"`
 	Follows     []int           `toml:"follows"`
 	Needs       []Need          `toml:"needs"`
 	Deadline    scheme.Duration `toml:"deadline"`
