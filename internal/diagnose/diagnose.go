@@ -84,7 +84,7 @@ func (c Case) refusal(s statement) record.Diagnosis {
 	case found.Code != "":
 	case s.listsFields && (status == http.StatusBadRequest || status == http.StatusUnprocessableEntity):
 		found.Code = record.CodeValidation
-	case s.thrown && code != record.CodeNotFound && status != http.StatusUnauthorized:
+	case s.isCrash(status):
 		found.Code = record.CodeException
 	case status == http.StatusUnauthorized && s.text == "":
 		found.Code = record.CodeUnexplained
@@ -138,7 +138,8 @@ func codeOfStatus(status int) (code record.Code, certain bool) {
 
 // hiddenFailure looks for what went wrong under a 2xx.
 func (c Case) hiddenFailure() record.Diagnosis {
-	if len(c.Attempt.Body) <= len("accepted\n") {
+	const longestReceipt = len("accepted\n")
+	if len(c.Attempt.Body) <= longestReceipt {
 		return record.Diagnosis{}
 	}
 	s := c.read()
@@ -159,6 +160,9 @@ func (c Case) hiddenFailure() record.Diagnosis {
 		found = sign{Code: record.CodeUnexplained, Fix: "The app reports an error under a status that means success. " +
 			"Look for these words in the handler, and answer 5xx when the event was not handled."}
 	default:
+		return record.Diagnosis{}
+	}
+	if !s.isPage && (c.echoes(s.text) || !s.thrown && rules().Words.Harmless.matches(s.text)) {
 		return record.Diagnosis{}
 	}
 	return record.Diagnosis{Code: found.Code, Evidence: cmp.Or(s.text, "a web page with no title"), Fix: c.fix(found, s)}
@@ -203,7 +207,10 @@ func (c Case) brokenRule() record.Diagnosis {
 
 // evidence is the statement, with the header that says more, or else the status.
 func (c Case) evidence(code record.Code, s statement) string {
-	text := cmp.Or(s.text, statusLine(c.Attempt.Status))
+	text := s.text
+	if status := statusLine(c.Attempt.Status); strings.Contains(status, text) {
+		text = status
+	}
 	for _, name := range rules().Codes[code].Headers {
 		if value := c.Attempt.Headers.Get(name); value != "" {
 			return text + " (" + name + ": " + value + ")"

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,7 +32,7 @@ func (c Case) fix(found sign, s statement) string {
 		return c.unexplainedFix(s)
 	case found.Code == record.CodeException:
 		return c.exceptionFix(s)
-	case found.Code == record.CodeAuthRequired && isStock(s.text) && !c.Attempt.Headers.Has("WWW-Authenticate"):
+	case found.Code == record.CodeAuthRequired && found.Says.compiled == nil: // only the status says so
 		return "Sign-in middleware is the likely source, unless the handler answers so to a signature that it rejects. " + remedy
 	}
 	return c.fill(general.Cause) + " " + remedy
@@ -39,10 +40,8 @@ func (c Case) fix(found sign, s statement) string {
 
 // frameworkFix returns the advice of the first framework that the answer shows and that has some.
 func (c Case) frameworkFix(topic record.Code, otherwise string) string {
-	headers := strings.ToLower(c.Attempt.Headers.String())
-	body := c.body().Text
-	for _, f := range rules().Frameworks {
-		if fix := f.Fixes[topic]; fix != "" && f.wrote(headers, body) {
+	for _, f := range c.frameworks() {
+		if fix := f.Fixes[topic]; fix != "" {
 			return c.fill(fix)
 		}
 	}
@@ -85,7 +84,7 @@ func (c Case) signatureFix(found sign) string {
 	verdict := c.verdict().Status
 	switch {
 	case verdict == providers.Fail:
-		return "hookeye finds this signature wrong too, so the app is right to refuse it. hookeye verify gives the cause."
+		return "hookeye finds this signature wrong too, so the app is right to refuse it. The command hookeye verify gives the cause."
 	case found.Fix != "":
 		return c.fill(found.Fix)
 	case verdict == providers.Stale:
@@ -116,13 +115,15 @@ func (c Case) hostFix(s statement, remedy string) string {
 	public := parseURL(c.Request.Origin()).Hostname()
 	forwarded := public != "" && public != host && !c.Overrides.Has("X-Forwarded-Host")
 	said := strings.ToLower(s.text)
+	hostOnly := slices.ContainsFunc(c.frameworks(), func(f framework) bool { return f.HostOnly })
 	switch {
 	case forwarded && strings.Contains(said, strings.ToLower(public)):
 		return "The app blocks the public name, which hookeye sends in X-Forwarded-Host: " + asClause(remedy) + removal
-	case forwarded && isLoopback(host) && !strings.Contains(said, host):
+	case forwarded && !hostOnly && isLoopback(host) && !strings.Contains(said, host):
 		return "The app likely blocks the public name, which hookeye sends in X-Forwarded-Host: " + asClause(remedy) + removal
 	}
-	return "The app does not allow this host name: " + asClause(remedy) + " Or send a name that it allows with --header 'Host: NAME'."
+	return "The app does not allow the request's host name: " + asClause(remedy) +
+		" Or send a name that it allows with --header 'Host: NAME'."
 }
 
 func isLoopback(host string) bool {
@@ -143,7 +144,7 @@ func (c Case) unexplainedFix(s statement) string {
 	}
 	var likely []string
 	signature := "the app's signature check (its secret, or a parsed body)"
-	switch verdict := c.verdict().Status; verdict {
+	switch c.verdict().Status {
 	case providers.Fail:
 		return lead + " The likely cause is the signature, which hookeye finds wrong too."
 	case providers.Stale:
@@ -162,19 +163,20 @@ func (c Case) unexplainedFix(s statement) string {
 		return lead + " Likely the handler, or middleware in front of it, chose this status for this event."
 	}
 	likely = append(likely, signature)
-	if own := rules().Providers[c.Provider.ID()].Likely; own != "" {
-		likely = append(likely, own)
+	// What a provider's events hold explains only a 400. How it signs explains any refusal.
+	own := rules().Providers[c.Provider.ID()]
+	if own.Likely != "" && (c.Attempt.Status == http.StatusBadRequest || own.Signature != "") {
+		likely = append(likely, own.Likely)
 	}
 	return lead + " Likely causes: " + strings.Join(likely, "; ") + "."
 }
 
 func (c Case) wrongAnswerFix() string {
-	duty := c.duty(providers.Verdict{})
-	if duty.Decides || c.Assessment.Fault == providers.FaultWrongContent {
-		return "Have the handler give the answer that the provider needs, with nothing added by a layout or middleware. " +
-			"hookeye providers " + c.Provider.ID() + " describes it."
+	rule := " The command hookeye providers " + c.Provider.ID() + " shows the rule."
+	if c.Assessment.Fault == providers.FaultWrongContent {
+		return "Have the handler give the answer that the provider needs, with nothing added by a layout or middleware." + rule
 	}
-	return "Have the handler answer with a status that the provider takes. hookeye providers " + c.Provider.ID() + " has its rule."
+	return "Have the handler answer with a status that the provider takes." + rule
 }
 
 func (c Case) lateFix() string {

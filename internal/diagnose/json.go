@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -25,7 +26,7 @@ var (
 	fieldNames = []string{"loc", "field", "param", "property", "propertypath", "instancepath", "pointer", "path"}
 	stackNames = []string{"stack", "stacktrace", "trace", "traceback", "backtrace"}
 	errorNames = []string{"error", "err", "errors", "errormessage", "errormsg", "exception"}
-	flagNames  = []string{"ok", "success", "received", "verified", "valid"}
+	flagNames  = []string{"ok", "success", "received"}
 )
 
 type object map[string]gjson.Result
@@ -80,7 +81,8 @@ func readJSON(body []byte, succeeded bool) statement {
 	if s.text == "" && !succeeded && !isBlank(root) {
 		s.text = root.Raw
 	}
-	s.thrown = s.thrown || thrownLine().MatchString(head(s.text, maxStatement)) && !strings.HasPrefix(s.text, "Error")
+	typed := thrownLine().MatchString(head(s.text, maxStatement)) && !strings.HasPrefix(s.text, "Error")
+	s.thrown = s.thrown || typed
 	return s
 }
 
@@ -93,8 +95,8 @@ func (o object) failure() (possible, named bool) {
 	denied := slices.ContainsFunc(flagNames, func(name string) bool { return o[name].Type == gjson.False })
 	affirmed := slices.ContainsFunc(flagNames, func(name string) bool { return o[name].Type == gjson.True })
 	hasError := o.first(errorNames).Exists()
-	named = status == "error" || o["error"].Type == gjson.True || hasError && (denied || !affirmed && status != "ok")
-	return named || denied || hasError || strings.HasPrefix(status, "fail") || o["message"].Type == gjson.String && len(o) == 1, named
+	named = status == "error" || o["error"].Type == gjson.True || denied || hasError && !affirmed && status != "ok"
+	return named || hasError || strings.HasPrefix(status, "fail") || o["message"].Type == gjson.String, named
 }
 
 // describe puts a value into words, and notes in s what kind of error it is.
@@ -143,22 +145,31 @@ func (s *statement) describeObject(o object, depth int) string {
 	}
 	if stack := o.first(stackNames); stack.Exists() {
 		s.thrown = true
-		if trace := s.describe(stack, depth+1); stack.Type == gjson.String && thrownLine().MatchString(trace) {
+		if stack.IsArray() {
+			stack = stack.Get("0")
+		}
+		// A stack's first line adds the type to the message, unless that is only "Error".
+		trace := head(s.describe(stack, depth+1), maxStatement)
+		adds := len(phrases) == 0 || !strings.HasPrefix(trace, "Error")
+		if adds && stack.Type == gjson.String && thrownLine().MatchString(trace) {
 			phrases = append([]string{trace}, phrases...)
 		}
 	}
 	if len(phrases) == 0 {
-		phrases = []string{stock, s.describe(o["data"], depth+1)}
-		if code := o.first(codeNames).Str; stock == "" {
-			phrases = append(phrases, code)
-		}
+		phrases = []string{cmp.Or(stock, o.first(codeNames).Str)}
+	}
+	// Elsewhere than in h3's errors, "data" beside a message is the app's result.
+	if o["statusmessage"].Exists() || isStock(phrases[0]) {
+		phrases = append(phrases, s.describe(o["data"], depth+1))
 	}
 	text := join(phrases...)
-	if kind := o.first(typeNames).Str; kind != "Error" && thrownHeading().MatchString(head(kind, maxStatement)) || o["exception"].Str != "" {
-		s.thrown = s.thrown || o["exception"].Exists()
+	kind := head(o.first(typeNames).Str, maxStatement)
+	s.thrown = s.thrown || !isBlank(o["exception"])
+	if o["exception"].Str != "" || kind != "Error" && thrownHeading().MatchString(kind) {
 		text = join(kind, text)
 	}
-	if file, line := o["file"].Str, o["line"].Raw; file != "" && line != "" && !libraryPath().MatchString(head(file, maxStatement)) {
+	file, line := head(o["file"].Str, maxStatement), o["line"].Raw
+	if file != "" && line != "" && !libraryPath().MatchString(file) {
 		s.location = file + ":" + line
 	}
 	// At the top level, "path" is the request's.

@@ -28,13 +28,22 @@ type page struct {
 	isDocument, interactive bool
 }
 
-var messageClass = lazy(`(?:^|\s)(?:exception[-_](?:value|message)|exc-message|errormsg|titleerror|error-message|wp-die-message)(?:\s|$)`)
+func marksMessage(classes string) bool {
+	for class := range strings.FieldsSeq(classes) {
+		switch class {
+		case "exception_value", "exception-message", "exc-message", "errormsg", "titleerror", "error-message", "wp-die-message":
+			return true
+		}
+	}
+	return false
+}
 
 // scanPage builds no tree, so that its work is linear however the page is nested.
 func scanPage(body []byte, succeeded bool) page {
+	const maxScripts = 100
 	var p page
 	var inside atom.Atom
-	offset, heading := 0, -1
+	offset, heading, scripts := 0, -1, 0
 	for tokens := html.NewTokenizer(bytes.NewReader(body)); ; {
 		kind := tokens.Next()
 		start := offset
@@ -53,8 +62,9 @@ func scanPage(body []byte, succeeded bool) page {
 		case html.TextToken:
 			if inside == atom.Title && p.title == "" && heading < 0 {
 				p.title, p.isDocument = oneLine(head(string(tokens.Text()), maxStatement)), true
-			} else if inside == atom.Script && !succeeded && p.embedded.text == "" {
+			} else if inside == atom.Script && !succeeded && p.embedded.text == "" && scripts < maxScripts {
 				p.embedded = readScript(string(tokens.Text()))
+				scripts++
 			}
 		case html.StartTagToken, html.SelfClosingTagToken:
 			tag := tokens.Token()
@@ -79,15 +89,11 @@ func (p *page) noteTag(tag html.Token, rest []byte) {
 		switch {
 		case attribute.Key == "data-next-error-message" && p.embedded.text == "":
 			p.embedded = statement{text: attribute.Val, thrown: true}
-		case attribute.Key == "class" && p.marked == "" && isMessageClass(attribute.Val):
+		case attribute.Key == "class" && p.marked == "" && marksMessage(attribute.Val):
 			text, _, _ := strings.Cut(htmltext.Text(rest[:min(len(rest), maxStatement)]), "\n")
 			p.marked = cmp.Or(text, " ") // even an empty one ends the search
 		}
 	}
-}
-
-func isMessageClass(class string) bool {
-	return (strings.Contains(class, "e") && len(class) < maxQuoted) && messageClass().MatchString(class)
 }
 
 // scriptError is an error object in JSON or JavaScript, or an error row of React's server payload.
@@ -165,6 +171,9 @@ func (p page) exception(succeeded bool) statement {
 	if thrownLine().MatchString(title) && !strings.HasPrefix(title, "Error") {
 		return statement{text: title, thrown: true}
 	}
+	if !succeeded && thrownHeading().MatchString(title) && !isStock(title) {
+		return statement{text: underHeading(title, lines), thrown: true, location: locate(lines)}
+	}
 	// The trace may follow a heading and a few lines of the server's own.
 	const maxPreamble = 10
 	for i := range min(len(lines), maxPreamble) {
@@ -172,8 +181,8 @@ func (p page) exception(succeeded bool) statement {
 			break
 		}
 		if s := readTrace(lines[i:], strings.Join(lines[i:], "\n"), succeeded); s.thrown {
-			if i == 0 && thrownHeading().MatchString(lines[0]) && !strings.Contains(s.text, p.marked) {
-				s.text = lines[0] + " " + p.marked
+			if marked := strings.TrimSpace(p.marked); thrownHeading().MatchString(lines[i]) && marked != "" {
+				s.text = underHeading(strings.TrimSpace(lines[i]), []string{marked})
 			}
 			return s
 		}
@@ -191,7 +200,9 @@ func (p page) summary() string {
 	if !isStock(p.embedded.text) {
 		phrases = append(phrases, p.embedded.text)
 	}
-	phrases = append(phrases, p.marked)
+	if !isStock(p.marked) {
+		phrases = append(phrases, p.marked)
+	}
 	sentences := 0
 	for _, line := range p.lines[:min(len(p.lines), 8)] {
 		said := join(phrases...)

@@ -36,6 +36,7 @@ type ruleSet struct {
 		SignIn      pattern `toml:"sign_in"`
 		Boilerplate pattern `toml:"boilerplate"`
 		Closing     pattern `toml:"closing"`
+		Verified    pattern `toml:"verified"`
 		Harmless    pattern `toml:"harmless"`
 		Receipt     pattern `toml:"receipt"`
 	} `toml:"words"`
@@ -65,7 +66,9 @@ type sign struct {
 	Says    pattern
 	Headers []string
 	// Refusal limits the sign to a 4xx or 2xx. Under 5xx its words may be about a service that the handler called.
-	Refusal  bool
+	Refusal bool
+	// Anywhere lets the sign match a 2xx that does not call itself an error.
+	Anywhere bool
 	Statuses []int
 	Fix      string
 }
@@ -75,12 +78,13 @@ var paths = lazy(`https?://\S+|(^|[\s"'(:])/[^\s"']*|\bin [\w:]+#\w+`)
 
 // match returns the first sign that the statement or the headers show.
 func (r *ruleSet) match(s statement, status int, headers capture.Headers) sign {
-	text := paths().ReplaceAllString(s.text, "$1/")
+	text := strings.ToLower(paths().ReplaceAllString(s.text, "$1/"))
+	text = r.Words.Verified.compiled().ReplaceAllString(text, "")
 	lines := strings.ToLower(headers.String())
 	for _, candidate := range r.Signs {
 		switch {
 		case candidate.Refusal && (status >= http.StatusInternalServerError || status == http.StatusNotFound):
-		case candidate.Refusal && status < http.StatusBadRequest && !s.namesError:
+		case !candidate.Anywhere && status < http.StatusBadRequest && !s.namesError && !s.thrown:
 		case len(candidate.Statuses) > 0 && !slices.Contains(candidate.Statuses, status):
 		case candidate.Says.matches(text) || containsAny(lines, candidate.Headers):
 			return candidate
@@ -92,7 +96,19 @@ func (r *ruleSet) match(s statement, status int, headers capture.Headers) sign {
 type framework struct {
 	Name          string
 	Headers, Body []string
+	HostOnly      bool                   `toml:"host_only"`
 	Fixes         map[record.Code]string `toml:"fix"`
+}
+
+// frameworks returns those that the answer shows, the most specific first.
+func (c Case) frameworks() (shown []framework) {
+	headers, body := strings.ToLower(c.Attempt.Headers.String()), c.body().Text
+	for _, f := range rules().Frameworks {
+		if f.wrote(headers, body) {
+			shown = append(shown, f)
+		}
+	}
+	return shown
 }
 
 // wrote reports whether the answer has one of the framework's marks. headers is in lower case.

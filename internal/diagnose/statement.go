@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"encoding/json"
 	"net/http"
+	"net/url"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/hookeye/hookeye/internal/message"
@@ -43,41 +46,69 @@ func (c Case) body() message.Decoded {
 // read goes by the body's shape, since error handlers often leave Content-Type wrong.
 func (c Case) read() statement {
 	body := bytes.TrimSpace(c.body().Text)
-	succeeded := c.Attempt.Status < http.StatusBadRequest
-	var s statement
-	switch {
-	case len(body) == 0 || message.IsBinary(body):
-	case bytes.ContainsAny(body[:1], `{["n`) && json.Valid(body):
-		s = readJSON(body, succeeded)
-	case bytes.Contains(body, []byte(" on line ")) && readPHP(body).thrown:
-		s = readPHP(body)
-	case isXML(body):
-		s = readXML(body, succeeded)
-	case body[0] == '<':
-		s = readPage(body, succeeded)
-	default:
-		s = readText(string(body), succeeded)
-	}
+	s := readBody(body, c.Attempt.Status < http.StatusBadRequest)
 	s.text = oneLine(head(s.text, maxStatement))
-	if succeeded && s.text != "" && !s.isPage && (c.echoes(s.text) || !s.thrown && rules().Words.Harmless.matches(s.text)) {
-		return statement{}
-	}
 	return s
 }
 
+func readBody(body []byte, succeeded bool) statement {
+	if len(body) == 0 || message.IsBinary(body) {
+		return statement{}
+	}
+	if bytes.ContainsAny(body[:1], `{["n`) && json.Valid(body) {
+		return readJSON(body, succeeded)
+	}
+	switch printed := readPHP(body); {
+	case printed.thrown:
+		return printed
+	case body[0] != '<':
+		return readText(string(body), succeeded)
+	case isXML(body):
+		return readXML(body, succeeded)
+	}
+	return readPage(body, succeeded)
+}
+
+// isCrash reports whether the statement is an exception that the app did not raise in order to answer with a status.
+func (s statement) isCrash(status int) bool {
+	if status == http.StatusBadRequest {
+		return s.thrown && runtimeType().MatchString(s.text) && !httpType().MatchString(s.text)
+	}
+	return s.thrown && status >= http.StatusInternalServerError
+}
+
 // echoes reports whether the text came from the request, as the message of a failed payment does.
-// Only letters and digits are compared, because the two may be escaped differently.
+// Only letters and digits are compared, because the two may be punctuated differently.
 func (c Case) echoes(text string) bool {
 	const distinctive = 16
-	sent := message.Decode(c.Request.Headers, c.Request.Body, maxUnpacked)
-	payload := strings.NewReplacer(`\n`, "", `\r`, "", `\t`, "", "%20", "", "%3A", "", "%2C", "", "%27", "").Replace(string(sent.Text))
-	payload = letters(payload)
+	sent := message.Decode(c.Request.Headers, c.Request.Body, maxUnpacked).Text
+	payload := letters(unescape(string(sent[:min(len(sent), maxUnpacked)])))
 	parts := strings.Split(text, ": ")
 	longest := letters(slices.MaxFunc(parts, func(a, b string) int { return len(a) - len(b) }))
 	if len(longest) >= distinctive {
 		return strings.Contains(payload, longest)
 	}
 	return !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(payload, letters(part)) })
+}
+
+// unescape undoes the escapes of a JSON or form payload, where they are well formed.
+func unescape(payload string) string {
+	if !strings.HasPrefix(payload, "{") && !strings.HasPrefix(payload, "[") {
+		if plain, err := url.QueryUnescape(payload); err == nil {
+			return plain
+		}
+		return payload
+	}
+	var plain strings.Builder
+	for payload != "" {
+		r, _, rest, err := strconv.UnquoteChar(payload, 0)
+		if err != nil {
+			rest = payload[1:]
+		}
+		plain.WriteRune(r)
+		payload = rest
+	}
+	return plain.String()
 }
 
 func letters(text string) string {
@@ -91,21 +122,25 @@ func letters(text string) string {
 
 var stockFiller = lazy(`\b(http|status|error|code|page|null|\d+)\b|[^a-z]`)
 
+func bareWords(phrase string) string {
+	return stockFiller().ReplaceAllString(strings.ToLower(phrase), "")
+}
+
+var stockPhrases = sync.OnceValue(func() map[string]bool {
+	phrases := map[string]bool{"server": true, "nomessageavailable": true}
+	for status := http.StatusBadRequest; status <= http.StatusNetworkAuthenticationRequired; status++ {
+		phrases[bareWords(statusLine(status))] = true
+	}
+	return phrases
+})
+
 // isStock reports whether text says no more than a status does, as "403 Forbidden" or "Error".
 func isStock(text string) bool {
 	const longest = 60
-	if len(text) > longest {
-		return false
-	}
-	bare := func(phrase string) string { return stockFiller().ReplaceAllString(strings.ToLower(phrase), "") }
-	words := bare(text)
-	for status := http.StatusBadRequest; status <= http.StatusNetworkAuthenticationRequired; status++ {
-		if phrase := http.StatusText(status); phrase != "" && words == bare(phrase) {
-			return true
-		}
-	}
-	return words == "" || words == "server"
+	return len(text) <= longest && !strings.ContainsFunc(text, isForeignLetter) && stockPhrases()[bareWords(text)]
 }
+
+func isForeignLetter(r rune) bool { return r > unicode.MaxASCII && unicode.IsLetter(r) }
 
 // join makes one statement of several phrases, without those that add nothing.
 func join(phrases ...string) string {

@@ -16,12 +16,17 @@ var (
 	thrownLine = lazy(`^(?:Uncaught |Unhandled exception\. |Caused by: |Exception in thread "[^"]*" )?(?:` + typeName +
 		`)(?: \[\w+\]| \(\w+\))?(?::| - ) ?\S|^\*\* \([\w.]+\) |^(?i:panic): |^thread '[^']*' panicked`)
 	// thrownHeading is a type whose message is on the next line, as Django, Rails, Sinatra and Phoenix write it.
-	thrownHeading = lazy(`^(?:# )?(?:[A-Z][\w.:]*[a-z]\w* (?:at (?:[A-Z]+ )?/\S*|in [\w:]+(?:#\w+)?$)|(?:` + typeName + `)$)`)
-	stackFrame    = lazy(`^\s*(?:at \S.*(?::\d+\)?|:line \d+|\))$|File ".*", line \d|#\d+ [/{\w]|(?:from )?\S+\.rb:\d+:in |goroutine \d+ \[)`)
+	thrownHeading = lazy(`^(?:# )?(?:` + typeName + `|(?:[A-Z][a-z\d]+){2,})(?: at (?:[A-Z]+ )?/\S*| in [A-Z][\w:]*(?:#\w+)?$)|` +
+		`^(?:` + typeName + `)(?: (?:` + typeName + `))*$`)
+	// runtimeType starts an exception that is not a framework's way to answer with a status.
+	runtimeType = lazy(`^[\w.\\:]*[a-z](?:Error|Exception)\b`)
+	httpType    = lazy(`^\S*(?:BadRequest|Http|HTTP|ResponseStatus)`)
+	stackFrame  = lazy(`^\s*(?:at \S.*(?::\d+\)?|:line \d+|\))$|File ".*", line \d|#\d+ [/{\w]|` +
+		`(?:from )?\S+\.rb:\d+:in |goroutine \d+ \[|\S+\.(?:go|php):\d+(?: |$))`)
 	// sourceLine captures a frame's file and line in Python, .NET, and the languages that write file:line.
 	sourceLine = lazy(`File "([^"]+)", line (\d+)|\bin (\S+):line (\d+)|Exception Location: (\S+), line (\d+)|` +
 		`(?:^|[\s(])(?:file://)?((?:[A-Z]:)?[\w./\\@-]+\.(?:[cm]?[jt]sx?|rb|go|exs?|php))[:(](\d+)`)
-	libraryPath = lazy(`node_modules|-packages|[/\\](?:vendor|gems|deps|\.next|pkg/mod|go/src|lib/python[\d.]*|lib/ruby)[/\\]`)
+	libraryPath = lazy(`node_modules|-packages|\b(?:vendor|gems|deps|next|pkg/mod|go/src|share/php|lib/python[\d.]*|lib/ruby)[/\\]`)
 	phpError    = lazy(`(?:Fatal error|Parse error|Warning|Notice|Deprecated): +(?s:.*?) in \S.* on line \d+`)
 )
 
@@ -35,12 +40,15 @@ func readText(text string, succeeded bool) statement {
 	if succeeded && len(text) > maxReceipt {
 		return statement{}
 	}
-	if end := slices.IndexFunc(lines, stackFrame().MatchString); end > 0 {
+	if end := slices.IndexFunc(lines, stackFrame().MatchString); end > 0 && !succeeded {
 		return statement{text: strings.Join(lines[:end], " "), thrown: true, location: locate(lines[end:])}
 	}
 	s := statement{text: strings.Join(lines, " "), admitsFailure: true}
 	first, _, labelled := strings.Cut(strings.ToLower(head(s.text, 40)), ":")
 	s.namesError = labelled && (first == "error" || strings.HasSuffix(first, " error") && !strings.HasPrefix(first, "no "))
+	if dump := strings.IndexAny(s.text, "{[="); dump >= 0 && succeeded && !s.namesError {
+		s.text = s.text[:dump] // what follows is likely the payload, printed back
+	}
 	return s
 }
 
@@ -70,22 +78,27 @@ func readTrace(lines []string, whole string, succeeded bool) statement {
 		frames := slices.IndexFunc(lines, stackFrame().MatchString)
 		if frames <= 0 {
 			// Without frames, "Error: ..." is how many a handler words its own refusal.
-			return statement{text: strings.Join(lines[:min(len(lines), 2)], " "), thrown: !strings.HasPrefix(first, "Error")}
+			return statement{text: first, thrown: !strings.HasPrefix(first, "Error")}
 		}
 		text := strings.Join(lines[:min(frames, 6)], " ")
 		return statement{text: join(text, rootCause(lines[frames:])), thrown: true, location: locate(lines[frames:])}
 	case thrownHeading().MatchString(first) && !isStock(first) && len(lines) > 1:
-		rest := slices.DeleteFunc(slices.Clone(lines[1:]), func(line string) bool {
-			line = strings.TrimSpace(line)
-			return line == "Exception:" || strings.Contains(first, line)
-		})
-		text := strings.TrimPrefix(first, "# ")
-		if len(rest) > 0 && !stackFrame().MatchString(rest[0]) {
-			text += " " + rest[0]
-		}
-		return statement{text: text, thrown: true, location: locate(rest)}
+		return statement{text: underHeading(first, lines[1:]), thrown: true, location: locate(lines[1:])}
 	}
 	return statement{}
+}
+
+// underHeading returns an exception's heading and the message, which may follow a label, a status or a file's name.
+func underHeading(heading string, lines []string) string {
+	const maxLabels = 4
+	heading = strings.Join(slices.Compact(strings.Fields(strings.TrimPrefix(heading, "# "))), " ")
+	for _, line := range lines[:min(len(lines), maxLabels)] {
+		line = strings.TrimSpace(line)
+		if line != "Exception:" && !strings.Contains(heading, line) && !isStock(line) && !stackFrame().MatchString(line) {
+			return heading + " " + line
+		}
+	}
+	return heading
 }
 
 // readPythonTrace reads a traceback, which ends with the exception and has the innermost frame last.
@@ -127,9 +140,13 @@ func locate(frames []string) string {
 
 // readPHP finds an error that PHP printed into the output, wherever the script had got to. A fatal one goes first.
 func readPHP(body []byte) statement {
+	if !bytes.Contains(body, []byte(" on line ")) {
+		return statement{}
+	}
 	for _, level := range []string{"Fatal error", "Parse error", "Warning", "Notice", "Deprecated"} {
 		// Each way to print one: as HTML, through Xdebug, and as text.
-		for _, mark := range []string{"<b>" + level + "</b>:", "( ! )</span> " + level + ":", "\n" + level + ": ", "PHP " + level + ": "} {
+		marks := []string{"<b>" + level + "</b>:", "( ! )</span> " + level + ":", "\n" + level + ": ", "PHP " + level + ": "}
+		for _, mark := range marks {
 			at := bytes.Index(body, []byte(mark))
 			if at < 0 && !bytes.HasPrefix(body, []byte(strings.TrimPrefix(mark, "\n"))) {
 				continue
@@ -137,7 +154,7 @@ func readPHP(body []byte) statement {
 			start := max(at, 0)
 			printed := htmltext.Text(body[start:min(len(body), start+8*maxStatement)])
 			if text := phpError().FindString(printed); text != "" {
-				text, _, _ = strings.Cut(text, " Stack trace:")
+				text, _, _ = strings.Cut(oneLine(text), " Stack trace:")
 				return statement{text: text, thrown: true}
 			}
 		}

@@ -47,6 +47,6 @@ func readXML(body []byte, succeeded bool) statement {
 			}
 		}
 	}
-	s.text = join(phrases...)
+	s.text, s.namesError = join(phrases...), s.admitsFailure
 	return s
 }

@@ -1,0 +1,79 @@
+package diagnose
+
+import (
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/hookeye/hookeye/internal/record"
+)
+
+// awkward returns answers of about this size that would make careless reading slow or deep.
+func awkward(size int) map[string]string {
+	fill := func(unit string) string { return strings.Repeat(unit, size/len(unit)) }
+	return map[string]string{
+		"letters": fill("é"), "lines": "TypeError: x\n" + fill("at a\n"), "brackets": fill("["), "tags": fill("<div class=a>"),
+		"nested":  strings.Repeat(`{"errors":`, 5000) + `"` + fill("x") + `"` + strings.Repeat("}", 5000),
+		"members": `{` + fill(`"error":"x",`) + `"a":1}`, "scripts": fill(`<script>` + strings.Repeat("error:{", 99) + `</script>`),
+		"php": fill("<b>Warning</b>: on line "), "xml": "<?xml?>" + fill("<error>"),
+	}
+}
+
+func checkBounds(t *testing.T, d record.Diagnosis) {
+	t.Helper()
+	if utf8.RuneCountInString(d.Evidence) > record.MaxEvidence || !utf8.ValidString(d.Evidence) || strings.Contains(d.Evidence, "\n") {
+		t.Errorf("evidence %q is not one short line", d.Evidence)
+	}
+	if !d.IsZero() && (d.Evidence == "" || strings.TrimSpace(d.Fix) == "" || len(d.Fix) > 1000) {
+		t.Errorf("%+v lacks evidence or a short fix", d)
+	}
+}
+
+func FuzzDiagnose(f *testing.F) {
+	for _, body := range awkward(4 << 10) {
+		f.Add(uint16(0), body, "")
+		f.Add(uint16(300), body, "")
+	}
+	f.Add(uint16(102), "", "/login")
+	f.Add(uint16(200), `{"message":"a","stack":["b"],"errors":{"c":["d"]},"data":{"name":"ZodError"}}`, "")
+	f.Add(uint16(0), "<title>A</title><h1>KeyError at /</h1><p class=errormsg>b</p><!-- c -->", "")
+	f.Fuzz(func(t *testing.T, status uint16, body, location string) {
+		c := stripe(200+int(status%400), body, "Location: "+location)
+		d := Diagnose(c)
+		checkBounds(t, d)
+		if c.Attempt.Status >= 400 && d.IsZero() {
+			t.Error("a refusal has no diagnosis")
+		}
+	})
+}
+
+func TestUsualAnswersCostLittle(t *testing.T) {
+	for body, limit := range map[string]float64{"": 0, "OK": 0, `{"received":true}`: 12} {
+		c := stripe(200, body, "Content-Type: application/json")
+		if got := testing.AllocsPerRun(10, func() { Diagnose(c) }); got > limit {
+			t.Errorf("%q: %v allocations, want at most %v", body, got, limit)
+		}
+	}
+}
+
+func BenchmarkHealthy(b *testing.B) {
+	for name, body := range map[string]string{"empty": "", "json": `{"received":true}`, "text": "Webhook received"} {
+		c := stripe(200, body)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				Diagnose(c)
+			}
+		})
+	}
+}
+
+func BenchmarkLargest(b *testing.B) {
+	for name, body := range awkward(4 << 20) {
+		c := stripe(500, body)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				Diagnose(c)
+			}
+		})
+	}
+}

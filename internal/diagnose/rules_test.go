@@ -1,0 +1,45 @@
+package diagnose
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hookeye/hookeye/internal/record"
+	"github.com/hookeye/hookeye/providers"
+)
+
+func TestRulesAreSound(t *testing.T) {
+	sentenceEnd := regexp.MustCompile(`[.!?]( [A-Z]|$)`)
+	check := func(name, text string, sentences int) {
+		t.Helper()
+		filled := stripe(400, "").fill(text)
+		if len(sentenceEnd.FindAllString(filled, -1)) > sentences || strings.Contains(filled, "${") || strings.Contains(filled, "retr") {
+			t.Errorf("%s: %q is too long, has an unknown placeholder, or speaks of a retry", name, filled)
+		}
+	}
+	for _, s := range rules().Signs {
+		if !slices.Contains(record.Codes(), s.Code) || s.Says.matches("") {
+			t.Errorf("the sign %q for %q has no such code, or matches anything", s.Says.compiled(), s.Code)
+		}
+		check(string(s.Code), s.Fix, 2)
+	}
+	for code, advice := range rules().Codes {
+		check(string(code), advice.Cause+" "+advice.Fix, 2)
+	}
+	topics := append(record.Codes(), topicHTTPS, topicBadRequest, topicForbidden)
+	for _, f := range rules().Frameworks {
+		for topic, fix := range f.Fixes {
+			if !slices.Contains(topics, topic) {
+				t.Errorf("%s has a fix for the unknown %q", f.Name, topic)
+			}
+			check(f.Name, fix, 1)
+		}
+	}
+	for id := range rules().Providers {
+		if !providers.Builtin().Get(id).Known() {
+			t.Errorf("there is no provider %q", id)
+		}
+	}
+}
