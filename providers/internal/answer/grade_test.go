@@ -46,7 +46,8 @@ func TestNoProviderTakesARefusalForADelivery(t *testing.T) {
 func TestDeliberatelyBadSignaturesAreExplained(t *testing.T) {
 	for _, p := range builtin(t).All() {
 		probes := p.Def.Answers[len(p.Def.Answers)-1].Refuse != 0
-		if probes && !(strings.Contains(p.Def.Mixup, "on purpose") && strings.Contains(p.Def.Mixup, "hookeye check")) {
+		explains := strings.Contains(p.Def.Mixup, "on purpose") && strings.Contains(p.Def.Mixup, "hookeye check")
+		if probes && !explains {
 			t.Errorf("%s demands a refusal, and its advice is %q", p.ID(), p.Def.Mixup)
 		}
 	}
