@@ -3,28 +3,28 @@ package project
 import (
 	"bytes"
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
+	"github.com/hookeye/hookeye/providers"
 )
 
 // maxCaptureSearch bounds the search for a listener's copy of a sample.
 const maxCaptureSearch = 1000
 
 // KeepSent stores what Send sent, and sets its ID. lastID is the history's from before it was sent.
-// It passes over a sample that reached nothing, and one that a listener on this history has captured.
+// It passes over a sample that reached nothing, one that a listener on this history has captured,
+// and one that shows a configured secret, which is never written to the history.
 func (in *Project) KeepSent(ctx context.Context, r *record.Record, lastID int64) error {
 	if r.LastAttempt().Failure.NeverReachedApp() || in.captured(ctx, r, lastID) {
 		return nil
 	}
 	s := in.current.Load()
-	for _, secret := range s.Secrets {
-		if holdsSecret(&r.Request, r.Headers, secret) {
-			return errors.New("it holds the secret for " + secret.Name + " in clear")
-		}
+	shown := func(secret providers.Secret) bool { return holdsSecret(&r.Request, r.Headers, secret) }
+	if slices.ContainsFunc(s.Secrets, shown) {
+		return nil
 	}
 	return in.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
 }
