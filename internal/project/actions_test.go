@@ -18,19 +18,19 @@ import (
 )
 
 func TestAResendSaysWhatWasDone(t *testing.T) {
-	in := withMismatches(t, []byte("{}"))
+	pr := withMismatches(t, []byte("{}"))
 	app := httptest.NewServer(http.NotFoundHandler())
 	defer app.Close()
 	to, _ := deliver.ParseTarget(app.URL)
-	in.UseTarget(to)
+	pr.UseTarget(to)
 	edit := WithBody([]byte(`{"a":1}`))
 	for want, how := range map[record.Change]Resend{
 		record.Unchanged: {Exact: true}, record.EditedSigned: {Edit: edit}, record.EditedSignatureKept: {Edit: edit, Exact: true},
 	} {
-		if _, err := in.Resend(t.Context(), 1, how); err != nil {
+		if _, err := pr.Resend(t.Context(), 1, how); err != nil {
 			t.Fatal(err)
 		}
-		r, _ := in.Peek(t.Context(), 1)
+		r, _ := pr.Peek(t.Context(), 1)
 		if a := r.LastAttempt(); a.Change != want || a.Failed() || string(r.Body) != "{}" {
 			t.Errorf("want %s: %+v", want, a)
 		}
@@ -39,14 +39,14 @@ func TestAResendSaysWhatWasDone(t *testing.T) {
 
 func TestWaitReturnsTheNextMatchOrTimesOut(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		in := withMismatches(t, []byte("old"))
+		pr := withMismatches(t, []byte("old"))
 		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
 		defer cancel()
-		time.AfterFunc(time.Second, func() { addMismatch(t, in, []byte("new")) })
-		if r, err := in.Wait(ctx, filter.Filter{}, 1); err != nil || string(r.Body) != "new" {
+		time.AfterFunc(time.Second, func() { addMismatch(t, pr, []byte("new")) })
+		if r, err := pr.Wait(ctx, filter.Filter{}, 1); err != nil || string(r.Body) != "new" {
 			t.Errorf("%+v (%v)", r, err)
 		}
-		if _, err := in.Wait(ctx, filter.Filter{}, 2); !errors.Is(err, context.DeadlineExceeded) {
+		if _, err := pr.Wait(ctx, filter.Filter{}, 2); !errors.Is(err, context.DeadlineExceeded) {
 			t.Error(err)
 		}
 	})
@@ -57,14 +57,14 @@ func TestASecretUnderTwoEncodingsIsNotExportedUnsaid(t *testing.T) {
 		return `{"data":"` + base64.StdEncoding.EncodeToString([]byte(inner)) + `"}`
 	}
 	body := wrap(wrap(`{"key":"a-long-made-up-secret"}`))
-	in := withMismatches(t, []byte(body))
-	if _, err := in.EnterSecret("github", "a-long-made-up-secret"); err != nil {
+	pr := withMismatches(t, []byte(body))
+	if _, err := pr.EnterSecret("github", "a-long-made-up-secret"); err != nil {
 		t.Fatal(err)
 	}
 	format, _ := export.FormatNamed("http")
 	for _, redact := range []bool{false, true} {
 		var out strings.Builder
-		warned, err := in.Export(t.Context(), &out, []int64{1}, Export{Format: format, Redact: redact})
+		warned, err := pr.Export(t.Context(), &out, []int64{1}, Export{Format: format, Redact: redact})
 		if err != nil || warned == redact || strings.Contains(out.String(), body) == redact || strings.Contains(out.String(), "made-up") {
 			t.Errorf("redact %v: warned %v, %v:\n%s", redact, warned, err, &out)
 		}

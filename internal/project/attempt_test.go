@@ -26,13 +26,13 @@ func TestAStreamToAnUntrustedRemoteCarriesNoSecret(t *testing.T) {
 	if err := os.WriteFile("hookeye.toml", []byte("forward = '"+to.String()+"'"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	in, err := New(config.Options{Secrets: []string{"gitlab=my-own-token"}})
+	pr, err := New(config.Options{Secrets: []string{"gitlab=my-own-token"}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	r := &capture.Request{Method: "GET", URL: "/", Headers: capture.Headers{{Name: "X-Token", Value: "my-own-token"}}}
-	passed, _, rest := in.Snapshot().PassThrough(t.Context(), r, to)
-	forwarded := in.Snapshot().Forward(t.Context(), r, to, Streaming{})
+	passed, _, rest := pr.Snapshot().PassThrough(t.Context(), r, to)
+	forwarded := pr.Snapshot().Forward(t.Context(), r, to, Streaming{})
 	if passed.Failure != record.NotSent || rest != nil || forwarded.Failure != record.NotSent {
 		t.Errorf("passed through: %+v, forwarded: %+v", passed, forwarded)
 	}

@@ -47,12 +47,12 @@ type causeQueue struct {
 }
 
 // NewCauseSearch returns a search of the project's history. report gets its internal errors.
-func NewCauseSearch(in *Project, report func(error)) *CauseSearch {
+func NewCauseSearch(pr *Project, report func(error)) *CauseSearch {
 	large := &causeQueue{}
 	medium := &causeQueue{maxSize: 2 << 20, maxTime: 5 * time.Second, next: large}
 	small := &causeQueue{maxSize: SmallRequest, maxTime: 500 * time.Millisecond, next: medium}
 	c := &CauseSearch{
-		project: in, search: withCause, report: report,
+		project: pr, search: withCause, report: report,
 		queues: []*causeQueue{small, medium, large}, closing: make(chan struct{}),
 	}
 	for _, q := range c.queues {

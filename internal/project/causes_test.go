@@ -27,35 +27,35 @@ func gzipped(size int) []byte {
 // withMismatches returns a project that holds a failure without a cause for each body.
 func withMismatches(t *testing.T, bodies ...[]byte) *Project {
 	t.Helper()
-	in, err := New(config.Options{Sandbox: t.TempDir(), Secrets: []string{"iumicash=s3cret"}})
+	pr, err := New(config.Options{Sandbox: t.TempDir(), Secrets: []string{"iumicash=s3cret"}})
 	if err == nil {
-		err = in.OpenHistory()
+		err = pr.OpenHistory()
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = in.Close() })
+	t.Cleanup(func() { _ = pr.Close() })
 	for _, body := range bodies {
-		addMismatch(t, in, body)
+		addMismatch(t, pr, body)
 	}
-	return in
+	return pr
 }
 
-func addMismatch(t *testing.T, in *Project, body []byte) int64 {
+func addMismatch(t *testing.T, pr *Project, body []byte) int64 {
 	t.Helper()
 	r := &record.Record{Request: capture.Request{
 		Method: "POST", URL: "http://pub.example/", Body: body,
 		Headers: capture.Headers{{Name: "Iumicash-Signature", Value: strings.Repeat("ab", 32)}},
 	}}
-	if err := in.History.Add(in.current.Load().classify(r, verifyOnly)); err != nil || !r.Verdict.Unexplained() {
+	if err := pr.History.Add(pr.current.Load().classify(r, verifyOnly)); err != nil || !r.Verdict.Unexplained() {
 		t.Fatal(err, r.Verdict)
 	}
 	return r.ID
 }
 
-func storedVerdict(t *testing.T, in *Project, id int64) providers.Verdict {
+func storedVerdict(t *testing.T, pr *Project, id int64) providers.Verdict {
 	t.Helper()
-	e, err := in.History.Get(t.Context(), id)
+	e, err := pr.History.Get(t.Context(), id)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,8 +67,8 @@ func TestASmallFailureIsExplainedWhileOthersNeverEnd(t *testing.T) {
 }
 
 func testSmallFailureIsExplained(t *testing.T) {
-	in := withMismatches(t, make([]byte, 3<<20), make([]byte, 3<<20), make([]byte, 1<<20), gzipped(8<<20), []byte("slow"))
-	c := NewCauseSearch(in, func(err error) { t.Error(err) })
+	pr := withMismatches(t, make([]byte, 3<<20), make([]byte, 3<<20), make([]byte, 1<<20), gzipped(8<<20), []byte("slow"))
+	c := NewCauseSearch(pr, func(err error) { t.Error(err) })
 	stuck := make(chan struct{}, 16)
 	c.search = func(ctx context.Context) verdictFunc {
 		return func(d *providers.Delivery) providers.Verdict {
@@ -85,11 +85,11 @@ func testSmallFailureIsExplained(t *testing.T) {
 	for range c.queues {
 		<-stuck
 	}
-	id := addMismatch(t, in, []byte("{}"))
+	id := addMismatch(t, pr, []byte("{}"))
 	c.Wake()
 	time.Sleep(c.queues[0].maxTime) // on the fake clock: it waits for one small search at most
 	synctest.Wait()
-	if storedVerdict(t, in, id).Unexplained() {
+	if storedVerdict(t, pr, id).Unexplained() {
 		t.Error("it has no cause")
 	}
 }
@@ -98,9 +98,9 @@ func TestAPanicCostsOneSearch(t *testing.T) {
 	for name, guard := range map[string]func(verdictFunc) verdictFunc{
 		"in the search": recoverToMismatch, "elsewhere": func(j verdictFunc) verdictFunc { return j },
 	} {
-		in := withMismatches(t, []byte("{}"), []byte("bug"))
+		pr := withMismatches(t, []byte("{}"), []byte("bug"))
 		var panics, reports atomic.Int32
-		c := NewCauseSearch(in, func(error) { reports.Add(1) })
+		c := NewCauseSearch(pr, func(error) { reports.Add(1) })
 		c.search = func(ctx context.Context) verdictFunc {
 			return guard(func(d *providers.Delivery) providers.Verdict {
 				if string(d.Request.Body) == "bug" {
@@ -112,9 +112,9 @@ func TestAPanicCostsOneSearch(t *testing.T) {
 		}
 		c.Start()
 		c.Finish(30 * time.Second)
-		said := reports.Load() == 1 || strings.Contains(storedVerdict(t, in, 2).Detail, "internal error")
-		if panics.Load() != 1 || !said || storedVerdict(t, in, 1).Cause != providers.Mismatch {
-			t.Errorf("%s: %d panics, said %v, %+v", name, panics.Load(), said, storedVerdict(t, in, 1))
+		said := reports.Load() == 1 || strings.Contains(storedVerdict(t, pr, 2).Detail, "internal error")
+		if panics.Load() != 1 || !said || storedVerdict(t, pr, 1).Cause != providers.Mismatch {
+			t.Errorf("%s: %d panics, said %v, %+v", name, panics.Load(), said, storedVerdict(t, pr, 1))
 		}
 	}
 }

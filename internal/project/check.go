@@ -32,8 +32,8 @@ type CheckPlan struct {
 }
 
 // PlanCheck tells what Check would do, and sends nothing to the app.
-func (in *Project) PlanCheck(ctx context.Context, id int64) (CheckPlan, error) {
-	c, err := in.newCheck(ctx, id)
+func (pr *Project) PlanCheck(ctx context.Context, id int64) (CheckPlan, error) {
+	c, err := pr.newCheck(ctx, id)
 	if err != nil {
 		return CheckPlan{}, err
 	}
@@ -46,8 +46,8 @@ func (in *Project) PlanCheck(ctx context.Context, id int64) (CheckPlan, error) {
 
 // Check tests the app's own verification with variants of a stored request.
 // It waits for each answer for timeout, or without end if that is 0.
-func (in *Project) Check(ctx context.Context, id int64, timeout time.Duration) (CheckResult, error) {
-	c, err := in.newCheck(ctx, id)
+func (pr *Project) Check(ctx context.Context, id int64, timeout time.Duration) (CheckResult, error) {
+	c, err := pr.newCheck(ctx, id)
 	if err != nil {
 		return CheckResult{}, err
 	}
@@ -68,16 +68,16 @@ type check struct {
 	to       deliver.Target
 }
 
-func (in *Project) newCheck(ctx context.Context, id int64) (*check, error) {
-	r, err := in.Peek(ctx, id)
+func (pr *Project) newCheck(ctx context.Context, id int64) (*check, error) {
+	r, err := pr.Peek(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	to, err := in.requireTarget(r)
+	to, err := pr.requireTarget(r)
 	if err != nil {
 		return nil, err
 	}
-	s := in.current.Load()
+	s := pr.current.Load()
 	keys, err := s.signingKeys(r.Provider, r.Verdict.Matched(), to)
 	return &check{s, s.Catalog.Get(r.Provider), &r.Request, keys, to}, err
 }

@@ -61,39 +61,39 @@ func (s *Snapshot) canImprove(r *record.Record) bool {
 }
 
 // Judge classifies and explains a request from a file, as of its own time.
-func (in *Project) Judge(ctx context.Context, r *record.Record) {
+func (pr *Project) Judge(ctx context.Context, r *record.Record) {
 	r.ReceivedAt = arrivalOf(r)
-	in.current.Load().classify(r, withCause(ctx))
+	pr.current.Load().classify(r, withCause(ctx))
 }
 
 // Verify judges a stored request with today's secrets, whatever it was before.
-func (in *Project) Verify(ctx context.Context, id int64) (*record.Record, error) {
-	e, err := in.History.Get(ctx, id)
+func (pr *Project) Verify(ctx context.Context, id int64) (*record.Record, error) {
+	e, err := pr.History.Get(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	s, before := in.current.Load(), e.Verdict
+	s, before := pr.current.Load(), e.Verdict
 	informed := s.canImprove(e.Record)
 	judged := s.classify(e.Record, withCause(ctx))
 	if e.Verdict.Matched() || informed && !before.Matched() {
-		in.saveVerdict(judged)
+		pr.saveVerdict(judged)
 	}
 	return e.Record, ctx.Err()
 }
 
 // saveVerdict stores a better verdict. A failure is ignored, since the verdict can be worked out again.
-func (in *Project) saveVerdict(e store.Entry) {
-	_ = in.History.Reclassify(store.Reclassified(e))
+func (pr *Project) saveVerdict(e store.Entry) {
+	_ = pr.History.Reclassify(store.Reclassified(e))
 }
 
 // How long after an arrival its listener may still be searching for the cause.
 const causeWait = 10 * time.Second
 
 // Load returns a stored request with an up-to-date verdict and, for a failure, its cause.
-func (in *Project) Load(ctx context.Context, id int64) (*record.Record, error) {
-	s := in.current.Load()
+func (pr *Project) Load(ctx context.Context, id int64) (*record.Record, error) {
+	s := pr.current.Load()
 	for {
-		e, err := in.History.Get(ctx, id)
+		e, err := pr.History.Get(ctx, id)
 		if err != nil {
 			return nil, err
 		}
@@ -102,7 +102,7 @@ func (in *Project) Load(ctx context.Context, id int64) (*record.Record, error) {
 		case e.Verdict.Matched(), same && !e.Verdict.Unexplained():
 			return e.Record, nil
 		case same || s.canImprove(e.Record):
-			in.saveVerdict(s.classify(e.Record, withCause(ctx)))
+			pr.saveVerdict(s.classify(e.Record, withCause(ctx)))
 			return e.Record, ctx.Err()
 		case !e.Verdict.Unexplained():
 			return e.Record, nil

@@ -12,11 +12,11 @@ import (
 
 func snapshotWithSecret(t *testing.T, provider, secret string) *Snapshot {
 	t.Helper()
-	in := withMismatches(t, []byte("{}"))
-	if _, err := in.EnterSecret(provider, secret); err != nil {
+	pr := withMismatches(t, []byte("{}"))
+	if _, err := pr.EnterSecret(provider, secret); err != nil {
 		t.Fatal(err)
 	}
-	return in.current.Load()
+	return pr.current.Load()
 }
 
 func TestEvidenceHoldsNoPartOfASecret(t *testing.T) {

@@ -13,12 +13,12 @@ import (
 // RequestsElsewhere says, while this project's history is empty, which
 // histories around it are not. Without it, a new hookeye.toml or .git, which
 // starts a new history, would look like lost requests.
-func (in *Project) RequestsElsewhere(ctx context.Context) []string {
-	totals, err := in.History.Totals(ctx)
+func (pr *Project) RequestsElsewhere(ctx context.Context) []string {
+	totals, err := pr.History.Totals(ctx)
 	if err != nil || totals.Captured > 0 {
 		return nil
 	}
-	places := in.Config().Places
+	places := pr.Config().Places
 	var sentences []string
 	for _, other := range []struct{ name, path string }{
 		{"the enclosing project's", places.EnclosingHistory}, {"the shared one", places.SharedHistory},

@@ -10,16 +10,16 @@ import (
 
 // ExpiryWarning says when the signature in an exported command stops being accepted, and what
 // to do then. It is "" if no signature expires. Of several, it names the first.
-func (in *Project) ExpiryWarning(ctx context.Context, ids []int64, how Export) string {
+func (pr *Project) ExpiryWarning(ctx context.Context, ids []int64, how Export) string {
 	if !how.Format.Runnable || how.Redact {
 		return ""
 	}
 	for _, id := range ids {
-		r, err := in.Peek(ctx, id)
+		r, err := pr.Peek(ctx, id)
 		if err != nil || r.Verdict.Status == providers.Fail {
 			continue // the export reports the error, and a wrong signature is never accepted
 		}
-		expiry := in.Config().Catalog.Get(r.Provider).Expiry(&r.Request)
+		expiry := pr.Config().Catalog.Get(r.Provider).Expiry(&r.Request)
 		if expiry.IsZero() {
 			continue
 		}

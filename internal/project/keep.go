@@ -17,24 +17,24 @@ const maxCaptureSearch = 1000
 // KeepSent stores what Send sent, and sets its ID. lastID is the history's from before it was sent.
 // It passes over a sample that reached nothing, one that a listener on this history has captured,
 // and one that shows a configured secret, which is never written to the history.
-func (in *Project) KeepSent(ctx context.Context, r *record.Record, lastID int64) error {
-	if r.LastAttempt().Failure.NeverReachedApp() || in.captured(ctx, r, lastID) {
+func (pr *Project) KeepSent(ctx context.Context, r *record.Record, lastID int64) error {
+	if r.LastAttempt().Failure.NeverReachedApp() || pr.captured(ctx, r, lastID) {
 		return nil
 	}
-	s := in.current.Load()
+	s := pr.current.Load()
 	shown := func(secret providers.Secret) bool { return holdsSecret(&r.Request, r.Headers, secret) }
 	if slices.ContainsFunc(s.Secrets, shown) {
 		return nil
 	}
-	return in.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
+	return pr.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
 }
 
 // captured goes by content, since the way to a listener may lead through a tunnel. A listener stores before it answers.
-func (in *Project) captured(ctx context.Context, sent *record.Record, lastID int64) bool {
+func (pr *Project) captured(ctx context.Context, sent *record.Record, lastID int64) bool {
 	since := filter.All(filter.IDRange{Low: lastID + 1, High: lastID + maxCaptureSearch})
-	ids, _ := in.History.IDs(ctx, store.Query{Filter: since}) // after a failure it is kept, at worst twice
+	ids, _ := pr.History.IDs(ctx, store.Query{Filter: since}) // after a failure it is kept, at worst twice
 	return slices.ContainsFunc(ids, func(id int64) bool {
-		r, err := in.Peek(ctx, id)
+		r, err := pr.Peek(ctx, id)
 		return err == nil && !wasSent(r) && r.Method == sent.Method && bytes.Equal(r.Body, sent.Body)
 	})
 }

@@ -19,8 +19,8 @@ import (
 )
 
 // Learn works out the scheme of a stored request, and returns its [[provider]] table.
-func (in *Project) Learn(ctx context.Context, id int64, secret providers.Secret) (string, error) {
-	r, err := in.Peek(ctx, id)
+func (pr *Project) Learn(ctx context.Context, id int64, secret providers.Secret) (string, error) {
+	r, err := pr.Peek(ctx, id)
 	if err != nil {
 		return "", err
 	}
@@ -29,8 +29,8 @@ func (in *Project) Learn(ctx context.Context, id int64, secret providers.Secret)
 
 // AddProvider appends a [[provider]] table to the config file and puts it in
 // force. After an error the file is as it was.
-func (in *Project) AddProvider(table string) error {
-	path := in.Config().Places.EditedConfig
+func (pr *Project) AddProvider(table string) error {
+	path := pr.Config().Places.EditedConfig
 	before, err := os.ReadFile(path)
 	isNew := errors.Is(err, fs.ErrNotExist)
 	if err != nil && !isNew {
@@ -58,10 +58,10 @@ func (in *Project) AddProvider(table string) error {
 	_, err = file.WriteString(table)
 	err = errors.Join(err, file.Close())
 	if err == nil {
-		err = in.Config().KeepTrust(path, before, append(slices.Clip(before), table...))
+		err = pr.Config().KeepTrust(path, before, append(slices.Clip(before), table...))
 	}
 	if err == nil {
-		err = in.Reload()
+		err = pr.Reload()
 	}
 	switch {
 	case err == nil:

@@ -11,8 +11,8 @@ import (
 )
 
 // MaskURL hides the credentials in a URL that a provider's request went to.
-func (in *Project) MaskURL(provider, url string) string {
-	return in.current.Load().maskURL(provider, url)
+func (pr *Project) MaskURL(provider, url string) string {
+	return pr.current.Load().maskURL(provider, url)
 }
 
 func (s *Snapshot) maskURL(provider, url string) string {
@@ -24,16 +24,16 @@ func (s *Snapshot) maskURL(provider, url string) string {
 }
 
 // JSON returns a record for a script: the request exactly, and the app's answers without any configured secret.
-func (in *Project) JSON(r *record.Record) ([]byte, error) {
-	return in.current.Load().maskAnswers(r).JSON()
+func (pr *Project) JSON(r *record.Record) ([]byte, error) {
+	return pr.current.Load().maskAnswers(r).JSON()
 }
 
 // Payload decodes a request's body. Configured secrets are masked unless reveal is set.
-func (in *Project) Payload(r *capture.Request, reveal bool) *payload.Doc {
+func (pr *Project) Payload(r *capture.Request, reveal bool) *payload.Doc {
 	if reveal {
 		return payload.Decode(r.Headers, r.Body)
 	}
-	return payload.DecodeMasked(r.Headers, r.Body, in.current.Load().secrets)
+	return payload.DecodeMasked(r.Headers, r.Body, pr.current.Load().secrets)
 }
 
 // maskAnswers returns a copy of r in which the app gives no configured secret away.

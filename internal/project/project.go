@@ -51,62 +51,62 @@ type Snapshot struct {
 
 // New loads the config. It does not touch the history.
 func New(options config.Options) (*Project, error) {
-	in := &Project{options: options}
-	if err := in.Reload(); err != nil {
+	pr := &Project{options: options}
+	if err := pr.Reload(); err != nil {
 		return nil, err
 	}
-	return in, nil
+	return pr, nil
 }
 
 // OpenHistory opens the project's history, or creates it.
-func (in *Project) OpenHistory() (err error) {
-	c := in.Config()
-	in.History, err = store.Open(c.Places.History, store.Options{
-		MaxSize: c.MaxHistory, LockWait: lockWait, Diagnose: func(r *record.Record) { in.Snapshot().completeDiagnoses(r) },
+func (pr *Project) OpenHistory() (err error) {
+	c := pr.Config()
+	pr.History, err = store.Open(c.Places.History, store.Options{
+		MaxSize: c.MaxHistory, LockWait: lockWait, Diagnose: func(r *record.Record) { pr.Snapshot().completeDiagnoses(r) },
 	})
 	if err == nil {
-		in.diagnoseOld()
+		pr.diagnoseOld()
 	}
 	return err
 }
 
 // Close closes the history.
-func (in *Project) Close() error {
-	if in.History == nil {
+func (pr *Project) Close() error {
+	if pr.History == nil {
 		return nil
 	}
-	return in.History.Close()
+	return pr.History.Close()
 }
 
 // Snapshot returns the settings and keys in force. They never change: a reload makes new ones.
-func (in *Project) Snapshot() *Snapshot {
-	return in.current.Load()
+func (pr *Project) Snapshot() *Snapshot {
+	return pr.current.Load()
 }
 
 // Config returns the settings in force.
-func (in *Project) Config() *config.Config {
-	return in.current.Load().Config
+func (pr *Project) Config() *config.Config {
+	return pr.current.Load().Config
 }
 
 // Reload reads the config again. After an error the old one stays in force.
-func (in *Project) Reload() error {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	c, err := config.Load(in.options)
+func (pr *Project) Reload() error {
+	pr.mu.Lock()
+	defer pr.mu.Unlock()
+	c, err := config.Load(pr.options)
 	if err == nil {
-		in.adopt(c)
+		pr.adopt(c)
 	}
 	return err
 }
 
-func (in *Project) adopt(c *config.Config) {
+func (pr *Project) adopt(c *config.Config) {
 	values := make([]string, len(c.Secrets))
 	for i, secret := range c.Secrets {
 		values[i] = secret.Value
 	}
-	in.current.Store(&Snapshot{
+	pr.current.Store(&Snapshot{
 		Config:      c,
-		keys:        providers.NewKeyring(c.Secrets, in.fetcher.Certificate).Restrict(c.Withhold),
+		keys:        providers.NewKeyring(c.Secrets, pr.fetcher.Certificate).Restrict(c.Withhold),
 		offlineKeys: providers.NewKeyring(c.Secrets, nil).Restrict(c.Withhold),
 		secrets:     mask.New(mask.Dots, values...),
 	})
@@ -114,22 +114,22 @@ func (in *Project) adopt(c *config.Config) {
 
 // EnterSecret puts a secret, or "@FILE", in force until hookeye stops. The
 // caller should then have the history judged again.
-func (in *Project) EnterSecret(name, text string) (providers.Secret, error) {
+func (pr *Project) EnterSecret(name, text string) (providers.Secret, error) {
 	secret, err := config.ReadSecret(name, text, "the prompt", "")
 	if err == nil {
-		err = in.Config().CheckSecretName(secret.Name)
+		err = pr.Config().CheckSecretName(secret.Name)
 	}
 	if err != nil {
 		return secret, err
 	}
-	in.mu.Lock()
-	in.options.Entered = slices.Insert(slices.Clone(in.options.Entered), 0, secret)
-	in.mu.Unlock()
-	return secret, in.Reload()
+	pr.mu.Lock()
+	pr.options.Entered = slices.Insert(slices.Clone(pr.options.Entered), 0, secret)
+	pr.mu.Unlock()
+	return secret, pr.Reload()
 }
 
 // ResolveID reads an id, or "last".
-func (in *Project) ResolveID(ctx context.Context, text string) (int64, error) {
+func (pr *Project) ResolveID(ctx context.Context, text string) (int64, error) {
 	if !strings.EqualFold(text, "last") {
 		id, err := strconv.ParseInt(strings.TrimPrefix(text, "#"), 10, 64)
 		if err != nil {
@@ -137,7 +137,7 @@ func (in *Project) ResolveID(ctx context.Context, text string) (int64, error) {
 		}
 		return id, nil
 	}
-	totals, err := in.History.Totals(ctx)
+	totals, err := pr.History.Totals(ctx)
 	if err == nil && totals.LastID == 0 {
 		err = hint.New("the history is empty", "run hookeye in this project to capture requests, or name a history with --db")
 	}

@@ -19,18 +19,18 @@ const (
 
 // Rejudge judges again what has not verified and was judged under other
 // secrets. It returns how many requests now pass.
-func (in *Project) Rejudge(ctx context.Context) (passed int, err error) {
-	s := in.current.Load()
+func (pr *Project) Rejudge(ctx context.Context) (passed int, err error) {
+	s := pr.current.Load()
 	if len(s.Secrets) == 0 && s.Catalog == providers.Builtin() {
 		return 0, nil
 	}
-	return in.rejudge(ctx, s, func(e store.Entry) bool { return s.canImprove(e.Record) })
+	return pr.rejudge(ctx, s, func(e store.Entry) bool { return s.canImprove(e.Record) })
 }
 
-func (in *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.Entry) bool) (passed int, err error) {
+func (pr *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.Entry) bool) (passed int, err error) {
 	var skipped error
 	for before := int64(math.MaxInt64); ; {
-		ids, err := in.History.Outdated(ctx, s.Fingerprint, before, rejudgeBatch)
+		ids, err := pr.History.Outdated(ctx, s.Fingerprint, before, rejudgeBatch)
 		if err != nil || len(ids) == 0 {
 			return passed, cmp.Or(err, skipped)
 		}
@@ -38,7 +38,7 @@ func (in *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.E
 		passing, size := 0, 0
 		for ; len(ids) > 0 && size < rejudgeBatchSize; ids = ids[1:] {
 			before = ids[0]
-			e, err := in.reclassify(ctx, s, before, verifyOnly, chosen)
+			e, err := pr.reclassify(ctx, s, before, verifyOnly, chosen)
 			switch {
 			case errors.Is(err, errPanic):
 				skipped = err
@@ -52,10 +52,10 @@ func (in *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.E
 				}
 			}
 		}
-		if !in.isCurrent(s) {
+		if !pr.isCurrent(s) {
 			return passed, nil
 		}
-		if err := in.History.Reclassify(changes...); err != nil {
+		if err := pr.History.Reclassify(changes...); err != nil {
 			return passed, err
 		}
 		passed += passing
@@ -63,14 +63,14 @@ func (in *Project) rejudge(ctx context.Context, s *Snapshot, chosen func(store.E
 }
 
 // isCurrent is false once newer secrets are in force, which outdates the verdicts reached under s.
-func (in *Project) isCurrent(s *Snapshot) bool {
-	return in.current.Load().Fingerprint == s.Fingerprint
+func (pr *Project) isCurrent(s *Snapshot) bool {
+	return pr.current.Load().Fingerprint == s.Fingerprint
 }
 
 var errPanic = errors.New("internal error")
 
 // reclassify judges one stored request. The entry is empty if the request is gone or was not chosen.
-func (in *Project) reclassify(
+func (pr *Project) reclassify(
 	ctx context.Context, s *Snapshot, id int64, verdictOf verdictFunc, chosen func(store.Entry) bool,
 ) (judged store.Entry, err error) {
 	defer func() {
@@ -78,7 +78,7 @@ func (in *Project) reclassify(
 			err = fmt.Errorf("%w in judging #%d: %.200s", errPanic, id, fmt.Sprint(cause))
 		}
 	}()
-	e, err := in.History.Get(ctx, id)
+	e, err := pr.History.Get(ctx, id)
 	if errors.Is(err, store.ErrNotFound) || err == nil && !chosen(e) {
 		return store.Entry{}, nil
 	}
@@ -90,9 +90,9 @@ func (in *Project) reclassify(
 
 // RejudgeAfterReload is Rejudge for the process that judged under before. Those
 // verdicts are its own to revise, even if a secret was taken away.
-func (in *Project) RejudgeAfterReload(ctx context.Context, before *Snapshot) (passed int, err error) {
-	now := in.current.Load()
-	return in.rejudge(ctx, now, func(e store.Entry) bool {
+func (pr *Project) RejudgeAfterReload(ctx context.Context, before *Snapshot) (passed int, err error) {
+	now := pr.current.Load()
+	return pr.rejudge(ctx, now, func(e store.Entry) bool {
 		return e.JudgedWith == before.Fingerprint || now.canImprove(e.Record)
 	})
 }

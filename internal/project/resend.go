@@ -42,27 +42,27 @@ func WithBody(body []byte) func(*capture.Request) *capture.Request {
 const LatestEdit = -1
 
 // Resend sends a stored request to its target. The record's last attempt is the new one.
-func (in *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
-	defer in.resending.begin(id)()
-	r, err := in.Peek(ctx, id)
+func (pr *Project) Resend(ctx context.Context, id int64, how Resend) (*record.Record, error) {
+	defer pr.resending.begin(id)()
+	r, err := pr.Peek(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	to, err := in.requireTarget(r)
+	to, err := pr.requireTarget(r)
 	if err != nil {
 		return nil, err
 	}
-	return r, in.resendTo(ctx, r, how, to)
+	return r, pr.resendTo(ctx, r, how, to)
 }
 
 // resendTo adds the new attempt to r and to the history.
-func (in *Project) resendTo(ctx context.Context, r *record.Record, how Resend, to deliver.Target) error {
-	attempt, err := in.current.Load().redeliver(ctx, r, how, to)
+func (pr *Project) resendTo(ctx context.Context, r *record.Record, how Resend, to deliver.Target) error {
+	attempt, err := pr.current.Load().redeliver(ctx, r, how, to)
 	if err != nil {
 		return err
 	}
 	r.Attempts = append(r.Attempts, attempt)
-	if err := in.History.Conclude(r.ID, nil, attempt); err != nil {
+	if err := pr.History.Conclude(r.ID, nil, attempt); err != nil {
 		return fmt.Errorf("#%d was sent, but its answer was not stored: %w", r.ID, err)
 	}
 	return nil

@@ -29,17 +29,17 @@ func (e *NoAnswerError) Error() string { return fmt.Sprintf("#%d: %s", e.ID, e.A
 // ResendAll resends requests in order, and calls sent after each. It goes on past one that the app
 // took and did not answer, and that is no error. Once a target cannot be reached, the rest for it are left,
 // since they would be delivered out of order, and the result is a *NoAnswerError.
-func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
-	defer in.resending.begin(ids...)()
+func (pr *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent func(*record.Record) error) error {
+	defer pr.resending.begin(ids...)()
 	var stopped error
 	lastFailure := map[deliver.Target]record.Failure{}
-	for _, id := range in.fatalLast(ctx, ids) {
-		r, err := in.Peek(ctx, id)
+	for _, id := range pr.fatalLast(ctx, ids) {
+		r, err := pr.Peek(ctx, id)
 		if err != nil {
 			return err
 		}
-		to, err := in.requireTarget(r)
-		if err != nil && len(in.routes()) == 0 {
+		to, err := pr.requireTarget(r)
+		if err != nil && len(pr.routes()) == 0 {
 			return err
 		}
 		if err != nil {
@@ -50,9 +50,9 @@ func (in *Project) ResendAll(ctx context.Context, ids []int64, how Resend, sent 
 			continue
 		}
 		if lastFailure[to] != "" {
-			awaitRestart(ctx, in.Config().Client, to)
+			awaitRestart(ctx, pr.Config().Client, to)
 		}
-		if err := in.resendTo(ctx, r, how, to); err != nil {
+		if err := pr.resendTo(ctx, r, how, to); err != nil {
 			return err
 		}
 		if err := sent(r); err != nil {
@@ -83,12 +83,12 @@ func awaitRestart(ctx context.Context, client deliver.Client, to deliver.Target)
 
 // fatalLast moves to the end each request whose last resend left the app down for the ones after it.
 // An app that does not restart by itself would otherwise never get those.
-func (in *Project) fatalLast(ctx context.Context, ids []int64) []int64 {
+func (pr *Project) fatalLast(ctx context.Context, ids []int64) []int64 {
 	var others, fatal []int64
 	var foundDown time.Time // by the nearest later request
 	for _, id := range slices.Backward(ids) {
 		var last record.Attempt
-		if r, err := in.Peek(ctx, id); err == nil { // the resend itself reports a failure
+		if r, err := pr.Peek(ctx, id); err == nil { // the resend itself reports a failure
 			last = r.LastAttempt()
 		}
 		resent := last.Kind == record.Resend

@@ -21,19 +21,19 @@ import (
 	"github.com/hookeye/hookeye/providers"
 )
 
-func useTarget(t *testing.T, in *Project, url string) deliver.Target {
+func useTarget(t *testing.T, pr *Project, url string) deliver.Target {
 	t.Helper()
 	to, err := deliver.ParseTarget(url)
 	if err != nil {
 		t.Fatal(err)
 	}
-	in.UseTarget(to)
+	pr.UseTarget(to)
 	return to
 }
 
-func resendAll(t *testing.T, in *Project, how Resend, ids ...int64) (failures []record.Failure, err error) {
+func resendAll(t *testing.T, pr *Project, how Resend, ids ...int64) (failures []record.Failure, err error) {
 	t.Helper()
-	err = in.ResendAll(t.Context(), ids, how, func(r *record.Record) error {
+	err = pr.ResendAll(t.Context(), ids, how, func(r *record.Record) error {
 		failures = append(failures, r.LastAttempt().Failure)
 		return nil
 	})
@@ -41,7 +41,7 @@ func resendAll(t *testing.T, in *Project, how Resend, ids ...int64) (failures []
 }
 
 func TestResendAllWaitsForAnAppThatCrashed(t *testing.T) {
-	in := withMismatches(t, []byte("crash"), []byte("2"))
+	pr := withMismatches(t, []byte("crash"), []byte("2"))
 	socket, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -56,26 +56,26 @@ func TestResendAllWaitsForAnAppThatCrashed(t *testing.T) {
 		time.Sleep(3 * restartProbe)
 		_ = restarted.ListenAndServe()
 	}()
-	useTarget(t, in, restarted.Addr)
-	if got, err := resendAll(t, in, Resend{}, 1, 2); err != nil || !slices.Equal(got, []record.Failure{record.BrokeOff, ""}) {
+	useTarget(t, pr, restarted.Addr)
+	if got, err := resendAll(t, pr, Resend{}, 1, 2); err != nil || !slices.Equal(got, []record.Failure{record.BrokeOff, ""}) {
 		t.Errorf("%q (%v)", got, err)
 	}
 }
 
 func TestResendAllGoesPastAHangAndStopsWhenTheAppIsDown(t *testing.T) {
-	in := withMismatches(t, []byte("hang"), []byte("2"))
+	pr := withMismatches(t, []byte("hang"), []byte("2"))
 	app := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		if body, _ := io.ReadAll(r.Body); string(body) == "hang" {
 			<-r.Context().Done()
 		}
 	}))
-	useTarget(t, in, app.URL)
-	got, err := resendAll(t, in, Resend{Timeout: 500 * time.Millisecond}, 1, 2)
+	useTarget(t, pr, app.URL)
+	got, err := resendAll(t, pr, Resend{Timeout: 500 * time.Millisecond}, 1, 2)
 	if err != nil || !slices.Equal(got, []record.Failure{record.TimedOut, ""}) {
 		t.Errorf("%q (%v)", got, err)
 	}
 	app.Close()
-	got, err = resendAll(t, in, Resend{}, 1, 2)
+	got, err = resendAll(t, pr, Resend{}, 1, 2)
 	stopped, _ := errors.AsType[*NoAnswerError](err)
 	if stopped == nil || stopped.ID != 1 || !slices.Equal(got, []record.Failure{record.NoConnection}) {
 		t.Errorf("%q (%v)", got, err)
@@ -83,20 +83,20 @@ func TestResendAllGoesPastAHangAndStopsWhenTheAppIsDown(t *testing.T) {
 }
 
 func TestARequestThatLeftTheAppDownGoesLast(t *testing.T) {
-	in := withMismatches(t, []byte("1"), []byte("2"), []byte("3"), []byte("4"))
+	pr := withMismatches(t, []byte("1"), []byte("2"), []byte("3"), []byte("4"))
 	ended := func(id int64, failure record.Failure) {
 		a := record.Attempt{Kind: record.Resend, At: time.Unix(id, 0), Failure: failure, Error: "no answer"}
-		if err := in.History.Conclude(id, nil, a); err != nil {
+		if err := pr.History.Conclude(id, nil, a); err != nil {
 			t.Fatal(err)
 		}
 	}
 	ids := []int64{1, 2, 3, 4}
 	ended(2, record.BrokeOff)
-	if got := in.fatalLast(t.Context(), ids); !slices.Equal(got, ids) {
+	if got := pr.fatalLast(t.Context(), ids); !slices.Equal(got, ids) {
 		t.Errorf("the app survived, yet the order is %v", got)
 	}
 	ended(3, record.NoConnection)
-	if got := in.fatalLast(t.Context(), ids); !slices.Equal(got, []int64{1, 3, 4, 2}) {
+	if got := pr.fatalLast(t.Context(), ids); !slices.Equal(got, []int64{1, 3, 4, 2}) {
 		t.Error(got)
 	}
 }
@@ -115,13 +115,13 @@ func stripeRecord(t *testing.T, s *Snapshot, secret string) *record.Record {
 }
 
 func TestAKeptEditIsRenewedOnlyIfItsSignatureWasRight(t *testing.T) {
-	in, err := New(config.Options{Sandbox: t.TempDir(), Secrets: []string{"stripe=whsec_mine"}})
+	pr, err := New(config.Options{Sandbox: t.TempDir(), Secrets: []string{"stripe=whsec_mine"}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	app := httptest.NewServer(http.NotFoundHandler())
 	defer app.Close()
-	s, to := in.Snapshot(), useTarget(t, in, app.URL)
+	s, to := pr.Snapshot(), useTarget(t, pr, app.URL)
 	r := stripeRecord(t, s, "whsec_mine")
 	if _, err := s.redeliver(t.Context(), r, Resend{KeptEdit: LatestEdit}, to); err == nil {
 		t.Error("there is no edit yet")
@@ -164,17 +164,17 @@ func inClone(t *testing.T, rest string, secrets ...string) (*Project, deliver.Ta
 	if err := os.WriteFile(filepath.Join(folder, "hookeye.toml"), []byte("forward = '"+remote+"'\n"+rest), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	in, err := New(config.Options{Secrets: secrets})
+	pr, err := New(config.Options{Secrets: secrets})
 	if err != nil {
 		t.Fatal(err)
 	}
 	to, _ := deliver.ParseTarget(remote)
-	return in, to
+	return pr, to
 }
 
 func TestAResendToAnUntrustedRemoteSignsNoStrangersText(t *testing.T) {
-	in, to := inClone(t, "", "stripe=whsec_mine")
-	s := in.Snapshot()
+	pr, to := inClone(t, "", "stripe=whsec_mine")
+	s := pr.Snapshot()
 	forged := stripeRecord(t, s, "whsec_other")
 	out, _ := s.prepare(forged, Resend{Edit: func(r *capture.Request) *capture.Request { return r }}, to)
 	if out.change != record.EditedNotSigned || !slices.Equal(out.request.Headers, forged.Headers) {
@@ -184,8 +184,8 @@ func TestAResendToAnUntrustedRemoteSignsNoStrangersText(t *testing.T) {
 		t.Errorf("a genuine request: %+v", out)
 	}
 
-	in, to = inClone(t, "[[provider]]\nid = 'stripe'\nprivate = ['header:X-Own']\n", "stripe=whsec_mine")
-	s = in.Snapshot()
+	pr, to = inClone(t, "[[provider]]\nid = 'stripe'\nprivate = ['header:X-Own']\n", "stripe=whsec_mine")
+	s = pr.Snapshot()
 	out, _ = s.prepare(stripeRecord(t, s, "whsec_mine"), Resend{}, to)
 	if out.change != record.NotRenewed || !strings.Contains(out.note, "untrusted") {
 		t.Errorf("under the file's own description: %+v", out)
@@ -193,10 +193,10 @@ func TestAResendToAnUntrustedRemoteSignsNoStrangersText(t *testing.T) {
 }
 
 func TestASampleForAnUntrustedRemoteSignsNoHeaderOfTheFile(t *testing.T) {
-	in, to := inClone(t, "headers = ['webhook-id: chosen']\n", "standard-webhooks=whsec_bWFkZXVwb3V0c2lkZWtleQ==")
+	pr, to := inClone(t, "headers = ['webhook-id: chosen']\n", "standard-webhooks=whsec_bWFkZXVwb3V0c2lkZWtleQ==")
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	r, err := in.SendTo(ended, "standard-webhooks", providers.Sample{URL: to.Origin()}, to, "")
+	r, err := pr.SendTo(ended, "standard-webhooks", providers.Sample{URL: to.Origin()}, to, "")
 	if err != nil || r.Headers.Get("webhook-id") == "chosen" {
 		t.Errorf("%+v (%v)", r, err)
 	}

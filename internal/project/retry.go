@@ -58,8 +58,8 @@ func (rs *resending) add(ids []int64, change int) {
 }
 
 // IsResending reports whether the user is resending a request, which the history does not show until that ends.
-func (in *Project) IsResending(id int64) bool {
-	in.resending.mu.Lock()
-	defer in.resending.mu.Unlock()
-	return in.resending.counts[id] > 0
+func (pr *Project) IsResending(id int64) bool {
+	pr.resending.mu.Lock()
+	defer pr.resending.mu.Unlock()
+	return pr.resending.counts[id] > 0
 }

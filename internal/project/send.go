@@ -16,24 +16,24 @@ import (
 
 // Send makes a correctly signed event and sends it to the provider's target.
 // body may be nil, and timeout zero. The record is not stored.
-func (in *Project) Send(ctx context.Context, provider, event string, body []byte, timeout time.Duration) (*record.Record, error) {
+func (pr *Project) Send(ctx context.Context, provider, event string, body []byte, timeout time.Duration) (*record.Record, error) {
 	ctx, cancel := withTimeout(ctx, timeout)
 	defer cancel()
-	draft := in.Draft(ctx, provider, event, body)
-	to, err := in.requireTarget(draft)
-	if err != nil && in.Config().Catalog.Get(provider).Known() {
+	draft := pr.Draft(ctx, provider, event, body)
+	to, err := pr.requireTarget(draft)
+	if err != nil && pr.Config().Catalog.Get(provider).Known() {
 		return nil, err
 	}
 	sample := providers.Sample{Event: event, Body: body, URL: to.URL(&draft.Request)}
-	return in.SendTo(ctx, provider, sample, to, "")
+	return pr.SendTo(ctx, provider, sample, to, "")
 }
 
 // Draft returns the event as a listener would see it, in order to find its route. The one that
 // is sent is made afresh, since its signature may cover the target's URL.
-func (in *Project) Draft(ctx context.Context, provider, event string, body []byte) *record.Record {
-	s := in.current.Load()
+func (pr *Project) Draft(ctx context.Context, provider, event string, body []byte) *record.Record {
+	s := pr.current.Load()
 	p := s.Catalog.Get(provider)
-	r := &record.Record{Request: capture.Request{URL: cmp.Or(in.UsualPath(ctx, provider), "/")}, Provider: p.ID(), Event: event}
+	r := &record.Record{Request: capture.Request{URL: cmp.Or(pr.UsualPath(ctx, provider), "/")}, Provider: p.ID(), Event: event}
 	r.Method, r.ReceivedAt = http.MethodPost, time.Now()
 	sample := providers.Sample{Event: event, Body: body, URL: "http://localhost" + r.URL, Now: r.ReceivedAt}
 	request, err := p.Sample(sample, s.offlineKeys)
@@ -48,13 +48,13 @@ func (in *Project) Draft(ctx context.Context, provider, event string, body []byt
 
 // UsualPath is the path that this provider last called, for a target that names none.
 // Failing that, it is the path of the last sample that may have found a handler, or "".
-func (in *Project) UsualPath(ctx context.Context, provider string) string {
+func (pr *Project) UsualPath(ctx context.Context, provider string) string {
 	const lookBack = 200
-	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: in.Config().Catalog.Get(provider).ID()})
-	ids, _ := in.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: lookBack})
+	matching := filter.All(filter.Text{Field: filter.Provider, Pattern: pr.Config().Catalog.Get(provider).ID()})
+	ids, _ := pr.History.IDs(ctx, store.Query{Filter: matching, NewestFirst: true, Limit: lookBack})
 	sampled := ""
 	for _, id := range ids {
-		switch r, err := in.Peek(ctx, id); {
+		switch r, err := pr.Peek(ctx, id); {
 		case err != nil:
 		case !wasSent(r):
 			return r.Path()
@@ -73,10 +73,10 @@ func foundNoHandler(r *record.Record) bool {
 }
 
 // SendTo is Send with the target given, for a sample whose public URL starts with the path mount.
-func (in *Project) SendTo(
+func (pr *Project) SendTo(
 	ctx context.Context, provider string, sample providers.Sample, to deliver.Target, mount string,
 ) (*record.Record, error) {
-	s := in.current.Load()
+	s := pr.current.Load()
 	p := s.Catalog.Get(provider)
 	if !p.Known() {
 		return nil, s.UnknownProvider(provider)

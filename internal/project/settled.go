@@ -16,14 +16,14 @@ const waitListTimeout = 2 * time.Second
 
 // MatchSettled returns the ids that match, and apart from them those that the
 // app is still handling at a running listener, in this process or another.
-func (in *Project) MatchSettled(ctx context.Context, q store.Query) (settled, waiting []int64, err error) {
-	totals, err := in.History.Totals(ctx)
+func (pr *Project) MatchSettled(ctx context.Context, q store.Query) (settled, waiting []int64, err error) {
+	totals, err := pr.History.Totals(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	// In this order, a request that is answered meanwhile is either left out or no longer missed.
 	q.Before = totals.LastID + 1
-	atApp, err := in.atApp(ctx, q.Before)
+	atApp, err := pr.atApp(ctx, q.Before)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -31,7 +31,7 @@ func (in *Project) MatchSettled(ctx context.Context, q store.Query) (settled, wa
 	if limit > 0 {
 		q.Limit += len(atApp)
 	}
-	ids, err := in.History.IDs(ctx, q)
+	ids, err := pr.History.IDs(ctx, q)
 	for _, id := range ids {
 		if atApp[id] {
 			waiting = append(waiting, id)
@@ -43,12 +43,12 @@ func (in *Project) MatchSettled(ctx context.Context, q store.Query) (settled, wa
 }
 
 // atApp returns the requests before an id that a running listener has given to the app.
-func (in *Project) atApp(ctx context.Context, before int64) (map[int64]bool, error) {
-	unanswered, err := in.History.IDs(ctx, store.Query{Filter: filter.All(filter.AppMissed, filter.AppNone), Before: before})
+func (pr *Project) atApp(ctx context.Context, before int64) (map[int64]bool, error) {
+	unanswered, err := pr.History.IDs(ctx, store.Query{Filter: filter.All(filter.AppMissed, filter.AppNone), Before: before})
 	if err != nil {
 		return nil, err
 	}
-	lists, err := in.waitListsThrough(ctx, slices.Max(append(unanswered, 0)))
+	lists, err := pr.waitListsThrough(ctx, slices.Max(append(unanswered, 0)))
 	if len(unanswered) == 0 {
 		err = nil // the lists could only have told of --retry
 	}
@@ -67,10 +67,10 @@ func (in *Project) atApp(ctx context.Context, before int64) (map[int64]bool, err
 }
 
 // waitListsThrough gives the running listeners a moment to account for the requests up to an id.
-func (in *Project) waitListsThrough(ctx context.Context, id int64) ([]waitlist.List, error) {
+func (pr *Project) waitListsThrough(ctx context.Context, id int64) ([]waitlist.List, error) {
 	deadline := time.Now().Add(waitListTimeout)
 	for {
-		lists, err := waitlist.Read(in.History.Path())
+		lists, err := waitlist.Read(pr.History.Path())
 		behind := slices.ContainsFunc(lists, func(w waitlist.List) bool { return w.Through < id })
 		if err != nil || !behind || time.Now().After(deadline) {
 			return lists, err

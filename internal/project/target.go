@@ -23,17 +23,17 @@ var ErrNoTarget = errors.New("there is no target")
 
 // UseTarget makes this the target of all that is sent, and of the default
 // forward if there is one. The zero target undoes that.
-func (in *Project) UseTarget(to deliver.Target) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	in.chosen = to
+func (pr *Project) UseTarget(to deliver.Target) {
+	pr.mu.Lock()
+	defer pr.mu.Unlock()
+	pr.chosen = to
 }
 
 // RememberTarget makes this the target of later runs that are given none.
-func (in *Project) RememberTarget(to deliver.Target) {
-	if !in.Config().IsUntrustedRemote(to) { // it would outlive the file that named it
-		in.remember(lastTargetSetting, to.String())
-		in.remember(lastRoutesSetting, "")
+func (pr *Project) RememberTarget(to deliver.Target) {
+	if !pr.Config().IsUntrustedRemote(to) { // it would outlive the file that named it
+		pr.remember(lastTargetSetting, to.String())
+		pr.remember(lastRoutesSetting, "")
 	}
 }
 
@@ -41,38 +41,38 @@ func (in *Project) RememberTarget(to deliver.Target) {
 type savedRoute struct{ Condition, To string }
 
 // RememberRoutes makes the configured forwards those of later runs that are given none.
-func (in *Project) RememberRoutes() {
-	c := in.Config()
+func (pr *Project) RememberRoutes() {
+	c := pr.Config()
 	var saved []savedRoute
 	for _, route := range c.Routes {
 		switch {
 		case c.IsUntrustedRemote(route.To):
 		case route.Condition == "":
-			in.RememberTarget(route.To)
+			pr.RememberTarget(route.To)
 		default:
 			saved = append(saved, savedRoute{route.Condition, route.To.String()})
 		}
 	}
 	if len(saved) > 0 {
 		text, _ := json.Marshal(saved) // strings always can be
-		in.remember(lastRoutesSetting, string(text))
+		pr.remember(lastRoutesSetting, string(text))
 	}
 }
 
 // remember ignores a failure: later runs will then ask for a target.
-func (in *Project) remember(setting, value string) {
-	if last, _ := in.History.Setting(setting); last != value {
-		_ = in.History.SetSetting(setting, value)
+func (pr *Project) remember(setting, value string) {
+	if last, _ := pr.History.Setting(setting); last != value {
+		_ = pr.History.SetSetting(setting, value)
 	}
 }
 
 // routes returns the configured forwards, else those of the last listener. Unreadable is the same as none.
-func (in *Project) routes() config.Routes {
-	c := in.Config()
+func (pr *Project) routes() config.Routes {
+	c := pr.Config()
 	if len(c.Routes) > 0 {
 		return c.Routes
 	}
-	text, _ := in.History.Setting(lastRoutesSetting)
+	text, _ := pr.History.Setting(lastRoutesSetting)
 	var saved []savedRoute
 	_ = json.Unmarshal([]byte(text), &saved)
 	var routes config.Routes
@@ -85,52 +85,52 @@ func (in *Project) routes() config.Routes {
 }
 
 // ChosenTarget returns the target given to UseTarget. It may be zero.
-func (in *Project) ChosenTarget() deliver.Target {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return in.chosen
+func (pr *Project) ChosenTarget() deliver.Target {
+	pr.mu.Lock()
+	defer pr.mu.Unlock()
+	return pr.chosen
 }
 
 // TargetOf returns where a request is resent: to the target that the user set,
 // else along the route that it matches, else to the last one used. It may be zero.
-func (in *Project) TargetOf(r *record.Record) deliver.Target {
-	return in.targetGiven(in.routes().Match(r).To)
+func (pr *Project) TargetOf(r *record.Record) deliver.Target {
+	return pr.targetGiven(pr.routes().Match(r).To)
 }
 
 // Target is TargetOf for when there is no request at hand. It passes over the routes that have a filter.
-func (in *Project) Target(provider string) deliver.Target {
-	return in.targetGiven(in.routes().Forward(provider))
+func (pr *Project) Target(provider string) deliver.Target {
+	return pr.targetGiven(pr.routes().Forward(provider))
 }
 
 // HasTarget reports whether a stored request has somewhere to be resent to.
-func (in *Project) HasTarget(ctx context.Context, id int64) bool {
-	if !in.Target("").IsZero() {
+func (pr *Project) HasTarget(ctx context.Context, id int64) bool {
+	if !pr.Target("").IsZero() {
 		return true
 	}
-	r, err := in.Peek(ctx, id)
-	return err == nil && !in.TargetOf(r).IsZero()
+	r, err := pr.Peek(ctx, id)
+	return err == nil && !pr.TargetOf(r).IsZero()
 }
 
-func (in *Project) targetGiven(routed deliver.Target) deliver.Target {
-	if to := cmp.Or(in.ChosenTarget(), routed); !to.IsZero() {
+func (pr *Project) targetGiven(routed deliver.Target) deliver.Target {
+	if to := cmp.Or(pr.ChosenTarget(), routed); !to.IsZero() {
 		return to
 	}
-	last, _ := in.History.Setting(lastTargetSetting) // unreadable is the same as none
+	last, _ := pr.History.Setting(lastTargetSetting) // unreadable is the same as none
 	to, _ := deliver.ParseTarget(last)
 	return to
 }
 
-func (in *Project) requireTarget(r *record.Record) (deliver.Target, error) {
-	to := in.TargetOf(r)
+func (pr *Project) requireTarget(r *record.Record) (deliver.Target, error) {
+	to := pr.TargetOf(r)
 	if to.IsZero() {
 		err := ErrNoTarget
-		if len(in.routes()) > 0 {
+		if len(pr.routes()) > 0 {
 			err = fmt.Errorf("%w, since the request matches no route", err)
 		}
 		return to, hint.Add(err, "give your app's address with --to, as in --to 3000")
 	}
-	if to == in.ChosenTarget() {
-		in.RememberTarget(to)
+	if to == pr.ChosenTarget() {
+		pr.RememberTarget(to)
 	}
 	return to, nil
 }

@@ -24,17 +24,17 @@ type Export struct {
 }
 
 // Export writes stored requests, and reports whether a credential went out with them.
-func (in *Project) Export(ctx context.Context, w io.Writer, ids []int64, how Export) (hasCredentials bool, err error) {
-	s := in.current.Load()
-	load := in.Peek
+func (pr *Project) Export(ctx context.Context, w io.Writer, ids []int64, how Export) (hasCredentials bool, err error) {
+	s := pr.current.Load()
+	load := pr.Peek
 	if how.Format.Name == "jsonl" {
-		load = in.Load // the only format with the cause in it
+		load = pr.Load // the only format with the cause in it
 	}
 	records := func(yield func(*record.Record, error) bool) {
 		for _, id := range ids {
 			r, err := load(ctx, id)
 			if err == nil {
-				hasCredentials = in.prepareExport(s, r, how) || hasCredentials
+				hasCredentials = pr.prepareExport(s, r, how) || hasCredentials
 			}
 			if !yield(r, err) {
 				return
@@ -45,10 +45,10 @@ func (in *Project) Export(ctx context.Context, w io.Writer, ids []int64, how Exp
 	return hasCredentials, err
 }
 
-func (in *Project) prepareExport(s *Snapshot, r *record.Record, how Export) (hasCredentials bool) {
+func (pr *Project) prepareExport(s *Snapshot, r *record.Record, how Export) (hasCredentials bool) {
 	p := s.Catalog.Get(r.Provider)
 	if how.Format.Runnable || how.Retarget {
-		if to := in.TargetOf(r); !to.IsZero() {
+		if to := pr.TargetOf(r); !to.IsZero() {
 			r.URL, r.Mount = to.URL(&r.Request), ""
 		}
 		if r.Headers.Has("Host") {
@@ -112,10 +112,10 @@ func (s *Snapshot) redactRequest(p *providers.Provider, r *capture.Request) *cap
 const importSearch = 10 * time.Second
 
 // Import classifies requests as of their own time and stores all of them, or none.
-func (in *Project) Import(ctx context.Context, records []*record.Record) error {
+func (pr *Project) Import(ctx context.Context, records []*record.Record) error {
 	search, cancel := context.WithTimeout(ctx, importSearch)
 	defer cancel()
-	s := in.current.Load()
+	s := pr.current.Load()
 	entries := make([]store.Entry, len(records))
 	for i, r := range records {
 		r.ReceivedAt = arrivalOf(r)
@@ -125,7 +125,7 @@ func (in *Project) Import(ctx context.Context, records []*record.Record) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	return in.History.AddAll(entries)
+	return pr.History.AddAll(entries)
 }
 
 // arrivalOf takes a request without a time to arrive now.

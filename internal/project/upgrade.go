@@ -22,11 +22,11 @@ func (s *Snapshot) completeDiagnoses(r *record.Record) {
 const progressEvery = 2 * time.Second
 
 // diagnoseOld ignores a failure, such as a locked history: the next run goes on from there.
-func (in *Project) diagnoseOld() {
+func (pr *Project) diagnoseOld() {
 	told := time.Now()
-	_ = in.History.DiagnoseOld(context.Background(), func(left int64) {
-		if in.Upgrading != nil && left > 0 && time.Since(told) > progressEvery {
-			in.Upgrading(left)
+	_ = pr.History.DiagnoseOld(context.Background(), func(left int64) {
+		if pr.Upgrading != nil && left > 0 && time.Since(told) > progressEvery {
+			pr.Upgrading(left)
 			told = time.Now()
 		}
 	})

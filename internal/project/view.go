@@ -16,8 +16,8 @@ import (
 )
 
 // Peek returns a stored request as it stands. Unlike Load it never searches or waits.
-func (in *Project) Peek(ctx context.Context, id int64) (*record.Record, error) {
-	e, err := in.History.Get(ctx, id)
+func (pr *Project) Peek(ctx context.Context, id int64) (*record.Record, error) {
+	e, err := pr.History.Get(ctx, id)
 	return e.Record, err
 }
 
@@ -47,8 +47,8 @@ func (d *Details) Decode(headers capture.Headers, body []byte) *payload.Doc {
 }
 
 // Details works out what is shown about a request.
-func (in *Project) Details(ctx context.Context, r *record.Record, reveal bool) (*Details, error) {
-	s := in.current.Load()
+func (pr *Project) Details(ctx context.Context, r *record.Record, reveal bool) (*Details, error) {
+	s := pr.current.Load()
 	p := s.Catalog.Get(r.Provider)
 	d := &Details{
 		Sent: &r.Request, Facts: p.Facts(&r.Request), Workings: p.Workings(&r.Request, s.offlineKeys),
@@ -68,7 +68,7 @@ func (in *Project) Details(ctx context.Context, r *record.Record, reveal bool) (
 		d.Facts[i].Value = s.secrets.String(d.Facts[i].Value)
 	}
 	var err error
-	d.Arrivals, err = in.History.Arrivals(ctx, r.ID)
+	d.Arrivals, err = pr.History.Arrivals(ctx, r.ID)
 	return d, err
 }
 
@@ -85,8 +85,8 @@ func (s *Snapshot) maskAnswerCredentials(r *record.Record) {
 }
 
 // MaskWords hides configured secrets in what is said about an attempt, for a line that shows no body.
-func (in *Project) MaskWords(a record.Attempt) record.Attempt {
-	secrets := in.current.Load().secrets
+func (pr *Project) MaskWords(a record.Attempt) record.Attempt {
+	secrets := pr.current.Load().secrets
 	for _, text := range []*string{&a.Error, &a.Problem, &a.Diagnosis.Evidence, &a.Diagnosis.Fix} {
 		*text = secrets.String(*text)
 	}
@@ -94,8 +94,8 @@ func (in *Project) MaskWords(a record.Attempt) record.Attempt {
 }
 
 // TrySample returns why this sample cannot be made with today's secrets, or nil. It sends nothing.
-func (in *Project) TrySample(p *providers.Provider, event string) error {
-	_, err := p.Sample(providers.Sample{Event: event, URL: "http://localhost/", Now: time.Now()}, in.current.Load().offlineKeys)
+func (pr *Project) TrySample(p *providers.Provider, event string) error {
+	_, err := p.Sample(providers.Sample{Event: event, URL: "http://localhost/", Now: time.Now()}, pr.current.Load().offlineKeys)
 	return err
 }
 
@@ -110,21 +110,21 @@ func LastEdit(r *record.Record) *capture.Request {
 }
 
 // Diff compares two stored requests. Credentials are masked unless reveal is set.
-func (in *Project) Diff(ctx context.Context, first, second int64, reveal bool) (string, error) {
+func (pr *Project) Diff(ctx context.Context, first, second int64, reveal bool) (string, error) {
 	var sides [2]diffSide
 	for i, id := range []int64{first, second} {
-		r, err := in.Peek(ctx, id)
+		r, err := pr.Peek(ctx, id)
 		if err != nil {
 			return "", err
 		}
 		sides[i] = diffSide{payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request}, r.Provider}
 	}
-	return in.current.Load().diff(sides, reveal), nil
+	return pr.current.Load().diff(sides, reveal), nil
 }
 
 // DiffEdit is Diff of a stored request and its last edit.
-func (in *Project) DiffEdit(ctx context.Context, id int64, reveal bool) (string, error) {
-	r, err := in.Peek(ctx, id)
+func (pr *Project) DiffEdit(ctx context.Context, id int64, reveal bool) (string, error) {
+	r, err := pr.Peek(ctx, id)
 	if err != nil {
 		return "", err
 	}
@@ -132,7 +132,7 @@ func (in *Project) DiffEdit(ctx context.Context, id int64, reveal bool) (string,
 	if edit == nil {
 		return "", hint.New(fmt.Sprintf("#%d has no edit to compare it with", id), "give a second id to compare two requests")
 	}
-	return in.current.Load().diff([2]diffSide{
+	return pr.current.Load().diff([2]diffSide{
 		{payload.Side{Label: fmt.Sprintf("#%d", id), Request: &r.Request}, r.Provider},
 		{payload.Side{Label: fmt.Sprintf("#%d edited", id), Request: edit}, r.Provider},
 	}, reveal), nil

@@ -20,10 +20,10 @@ const (
 )
 
 // Wait blocks until a request after this id matches, and returns the first that does.
-func (in *Project) Wait(ctx context.Context, matching filter.Filter, after int64) (*record.Record, error) {
+func (pr *Project) Wait(ctx context.Context, matching filter.Filter, after int64) (*record.Record, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	changed := in.History.Watch(ctx, waitInterval)
+	changed := pr.History.Watch(ctx, waitInterval)
 	// The query that finds a match must not be cut off by the timeout.
 	noDeadline := context.WithoutCancel(ctx)
 	queryCtx, stopQuery := context.WithCancel(noDeadline)
@@ -35,7 +35,7 @@ func (in *Project) Wait(ctx context.Context, matching filter.Filter, after int64
 		stopQuery()
 	})
 	for {
-		ids, err := in.History.IDs(queryCtx, store.Query{Filter: matching, After: after, Limit: 1})
+		ids, err := pr.History.IDs(queryCtx, store.Query{Filter: matching, After: after, Limit: 1})
 		if err != nil && queryCtx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -43,7 +43,7 @@ func (in *Project) Wait(ctx context.Context, matching filter.Filter, after int64
 			return nil, err
 		}
 		for len(ids) > 0 {
-			r, err := in.Load(noDeadline, ids[0])
+			r, err := pr.Load(noDeadline, ids[0])
 			if err != nil || r.Answer.Status != 0 || time.Since(r.ReceivedAt).Abs() > answerWait {
 				return r, err
 			}
