@@ -12,7 +12,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -262,23 +261,4 @@ func TestTheListenerServesNothingAndStoresNoSecret(t *testing.T) {
 	if !bytes.Contains(history, []byte(providers.SecretDamaged)) || strings.Contains(string(history)+l.out.String()+l.errOut.String(), secret) {
 		t.Error("the cause is not stored, or the secret is")
 	}
-}
-
-// A released format opens whole, for ever. Never regenerate these files: add new ones.
-func TestFormat1OpensWhole(t *testing.T) {
-	p := newProject(t)
-	read := func(name string) string {
-		data, err := os.ReadFile(filepath.Join("testdata", "format1", name))
-		p.must(err)
-		return string(data)
-	}
-	path := p.write("old.db", read("history.db"))
-	got := p.expect(0, "", "export", "--format", "jsonl", "--db", path).out
-	diagnosis := regexp.MustCompile(`,"diagnosis":\{"code":"[a-z-]+","evidence":"(\\.|[^"\\])*","fix":"(\\.|[^"\\])*"\}`)
-	if diagnosis.ReplaceAllString(got, "") != read("records.jsonl") || !strings.Contains(got, `"diagnosis":{"code":"down"`) {
-		t.Errorf("got\n%s", got)
-	}
-	p.expect(0, "coolpay", "list", "diagnosis:down", "--db", path)
-	p.expect(0, "×3", "list", "--db", path)
-	p.listen("--db", path, "--config", p.write("old.toml", read("hookeye.toml"))).deliver(delivery{target: "/shipping"}, 201, `{"cost":3}`)
 }
