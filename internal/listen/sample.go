@@ -20,6 +20,10 @@ func (l *Listener) SendSample(ctx context.Context, provider, event, path string)
 	draft := l.Draft(ctx, provider, event, nil)
 	to := l.TargetOf(draft)
 	if to.IsZero() || to.Reaches(l.Addr()) {
+		if l.Snapshot().SampleShowsSecret(provider, event) {
+			return nil, hint.New("this sample holds your secret in clear, so hookeye does not capture it",
+				"set a target to send it to your app")
+		}
 		self, err := deliver.ParseTarget(l.LocalAddr())
 		if err != nil {
 			return nil, err

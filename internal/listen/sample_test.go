@@ -1,6 +1,29 @@
 package listen
 
-import "testing"
+import (
+	"net/http"
+	"testing"
+
+	"github.com/hookeye/hookeye/internal/config"
+)
+
+func TestASampleLeavesNoSecretInTheHistory(t *testing.T) {
+	const token = "tok-0123456789abcdef"
+	secrets := []string{"gitlab=" + token, "telegram=" + token, "meta.verify-token=" + token, "github=" + token}
+	for name, forward := range map[string][]string{"to the listener": {}, "to the app": nil} {
+		options := config.Options{Settings: config.Settings{Forward: forward}, Secrets: secrets}
+		p := startProxy(t, func(http.ResponseWriter, *http.Request) {}, options)
+		for provider, event := range map[string]string{"gitlab": "", "telegram": "", "meta": "verification"} {
+			_, err := p.SendSample(t.Context(), provider, event, "")
+			if kept := p.totals().Captured; kept != 0 || (err == nil) != (forward == nil) {
+				t.Errorf("%s %s: %d kept, %v", provider, name, kept, err)
+			}
+		}
+		if _, err := p.SendSample(t.Context(), "github", "push", ""); err != nil || p.totals().Captured != 1 {
+			t.Errorf("a signed sample %s: %d kept, %v", name, p.totals().Captured, err)
+		}
+	}
+}
 
 func TestParsePath(t *testing.T) {
 	for typed, want := range map[string]string{

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"slices"
+	"time"
 
+	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/filter"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/internal/store"
@@ -22,11 +24,21 @@ func (pr *Project) KeepSent(ctx context.Context, r *record.Record, lastID int64)
 		return nil
 	}
 	s := pr.current.Load()
-	shown := func(secret providers.Secret) bool { return holdsSecret(&r.Request, r.Headers, secret) }
-	if slices.ContainsFunc(s.Secrets, shown) {
+	if s.showsSecret(&r.Request) {
 		return nil
 	}
 	return pr.History.Add(store.Entry{Record: r, JudgedWith: s.Fingerprint})
+}
+
+// SampleShowsSecret reports whether a provider's sample holds a configured secret in clear, as a token does.
+func (s *Snapshot) SampleShowsSecret(provider, event string) bool {
+	sample := providers.Sample{Event: event, URL: "http://localhost/", Now: time.Now(), Headers: s.Client.Override(nil)}
+	r, err := s.Catalog.Get(provider).Sample(sample, s.offlineKeys)
+	return err == nil && s.showsSecret(r) // sending it will say why it cannot be made
+}
+
+func (s *Snapshot) showsSecret(r *capture.Request) bool {
+	return slices.ContainsFunc(s.Secrets, func(secret providers.Secret) bool { return holdsSecret(r, r.Headers, secret) })
 }
 
 // captured goes by content, since the way to a listener may lead through a tunnel. A listener stores before it answers.
