@@ -50,6 +50,9 @@ func (a *app) choose(ctx context.Context, s selection, args []string) ([]int64, 
 	for i := 0; err == nil && len(found) < len(ids) && i < len(ids); i++ {
 		_, err = a.project.Peek(ctx, ids[i])
 	}
+	if err == nil && len(args) == 1 && strings.EqualFold(args[0], "last") && found[0].Browser {
+		a.status("warning: last is #%d, a browser's request (hint: hookeye list -from:browser leaves those out)", ids[0])
+	}
 	return ids, err
 }
 
