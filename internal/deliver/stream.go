@@ -34,6 +34,8 @@ type Stream struct {
 	unread  []byte
 	pending chan piece
 	err     error
+
+	onBreak func(error)
 }
 
 type piece struct {
@@ -63,8 +65,26 @@ func (s *Stream) Close() error {
 	return s.conn.Close()
 }
 
+// OnBreak has Read call report if the app breaks the body off. It is not called
+// for a break that ReadStart has told of, nor when the stream's context ends.
+func (s *Stream) OnBreak(report func(error)) {
+	told := s.err != nil && len(s.unread) == 0
+	if !told && s.Head.Status != http.StatusSwitchingProtocols {
+		s.onBreak = report
+	}
+}
+
 // Read continues after what ReadStart has returned.
 func (s *Stream) Read(p []byte) (int, error) {
+	n, err := s.readRest(p)
+	if s.onBreak != nil && err != nil && !errors.Is(err, io.EOF) && s.ctx.Err() == nil {
+		s.onBreak(err)
+		s.onBreak = nil
+	}
+	return n, err
+}
+
+func (s *Stream) readRest(p []byte) (int, error) {
 	if len(s.unread) == 0 && s.pending != nil {
 		next := <-s.pending
 		s.unread, s.err, s.pending = next.data, next.err, nil

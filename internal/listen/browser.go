@@ -39,6 +39,9 @@ func (l *Listener) passThrough(
 	if stream != nil && attempt.Failure != record.Loop {
 		r.Answer, rest = record.Answer{By: record.ByApp, Response: relayed(s, start, &r.Request, to)}, stream
 		r.Answer.Headers = append(r.Answer.Headers, streamHeaders(start)...)
+		if !stream.IsEventStream() { // those end when the app restarts, and the browser connects again
+			stream.OnBreak(func(error) { l.recordBreak(r.ID, attempt) })
+		}
 	} else {
 		closeStream(stream)
 	}

@@ -2,13 +2,14 @@ package listen
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
 	"net/http"
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/project"
+	"github.com/hookeye/hookeye/internal/record"
 )
 
 // relayed returns the app's answer as the sender gets it.
@@ -42,23 +43,26 @@ func (l *Listener) restOf(f project.Forwarded, id int64, watch func() context.Co
 		f.Rest.EndWith(watch())
 		return f.Rest
 	}
-	return reportedStream{f.Rest, func(err error) {
+	f.Rest.OnBreak(func(err error) {
 		l.warn("the app's answer to #%d broke off, and the sender got only part of it: %v", id, err)
-	}}
+		if f.Diagnosis.IsZero() {
+			f.Diagnosis = record.Diagnosis{
+				Code:     record.CodeBrokeOff,
+				Evidence: fmt.Sprintf("its %d answer broke off: %v", f.Status, err),
+				Fix:      "The app had the request and may have acted on it. See its log for why it did not finish its answer.",
+			}
+		}
+		l.recordBreak(id, f.Attempt)
+	})
+	return f.Rest
 }
 
-// reportedStream tells of a failure that comes too late for the stored attempt.
-type reportedStream struct {
-	*deliver.Stream
-	report func(error)
-}
-
-func (s reportedStream) Read(p []byte) (int, error) {
-	n, err := s.Stream.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		s.report(err)
+// recordBreak leaves the status and the grade, since the sender may have gone by the start that it got.
+func (l *Listener) recordBreak(id int64, a record.Attempt) {
+	a.AddNote("the answer broke off after that, so only part of it was relayed")
+	if err := l.History.AmendForward(id, a.Note, a.Diagnosis); err != nil {
+		l.warn("that the answer to #%d broke off was not stored: %v", id, err)
 	}
-	return n, err
 }
 
 func closeStream(s *deliver.Stream) {

@@ -178,6 +178,49 @@ func TestABrokenAnswerDoesNotLookComplete(t *testing.T) {
 	}
 }
 
+func TestALateBreakIsStored(t *testing.T) {
+	p := startProxy(t, func(w http.ResponseWriter, r *http.Request) {
+		status, _ := strconv.Atoi(r.Header.Get("X-Status"))
+		w.WriteHeader(status)
+		_, _ = w.Write(make([]byte, deliver.MaxAnswer+100_000))
+		if r.Header.Get("X-Break") == "true" {
+			panic(http.ErrAbortHandler)
+		}
+	}, config.Options{})
+	for i, c := range []struct {
+		sender string
+		status int
+		breaks bool
+		code   record.Code
+	}{
+		{asStripe, 200, true, record.CodeBrokeOff},
+		{asStripe, 500, true, record.CodeException},
+		{asStripe, 200, false, ""},
+		{asBrowser, 200, true, ""},
+		{asBrowser, 200, false, ""},
+	} {
+		got := p.send("POST", "", c.sender, "X-Status: "+strconv.Itoa(c.status), "X-Break: "+strconv.FormatBool(c.breaks))
+		_, _ = io.Copy(io.Discard, got.answer().Body)
+		id := int64(i + 1)
+		a := p.stored(id).LastAttempt()
+		rows, err := p.History.Summaries(t.Context(), []int64{id})
+		must(t, err)
+		if a.Diagnosis.Code != c.code || rows[0].Diagnosis != c.code || strings.Contains(a.Note, "broke off") != c.breaks {
+			t.Errorf("%+v: diagnosis %q, in the list %q, note %q", c, a.Diagnosis.Code, rows[0].Diagnosis, a.Note)
+		}
+	}
+}
+
+func TestABrowsersRequestIsNotDiagnosedWhenResent(t *testing.T) {
+	p := startProxy(t, http.NotFound, config.Options{})
+	p.send("GET", "", asBrowser).answer()
+	r, err := p.Resend(t.Context(), 1, project.Resend{})
+	must(t, err)
+	if a := r.LastAttempt(); a.Status != http.StatusNotFound || !a.Diagnosis.IsZero() {
+		t.Errorf("status %d, %+v", a.Status, a.Diagnosis)
+	}
+}
+
 func TestAnAnswerToHeadKeepsItsLength(t *testing.T) {
 	p := startProxy(t, func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Length", "77") }, config.Options{})
 	for _, sender := range []string{asBrowser, "X: 1"} {

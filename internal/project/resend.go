@@ -87,6 +87,9 @@ func (s *Snapshot) sendPrepared(ctx context.Context, r *record.Record, out prepa
 	if out.change.IsEdit() {
 		attempt.Edited = out.request
 	}
+	if r.Browser {
+		attempt.Diagnosis = record.Diagnosis{} // the fixes are for a webhook's handler
+	}
 	return attempt
 }
 

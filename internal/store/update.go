@@ -53,6 +53,22 @@ func (s *Store) Conclude(id int64, answer *record.Answer, attempts ...record.Att
 	})
 }
 
+// AmendForward replaces the note and the diagnosis of a request's forward, whose answer went on after it was stored.
+func (s *Store) AmendForward(id int64, note string, d record.Diagnosis) error {
+	return s.write(func(w *writer) error {
+		err := w.exec(`UPDATE attempts SET note = ?, diagnosis = ?, evidence = ?, fix = ? WHERE request_id = ? AND kind = ?`,
+			note, string(d.Code), d.Evidence, d.Fix, id, string(record.Forward))
+		if err != nil {
+			return err
+		}
+		// The row goes by the last attempt, which may be a resend by now.
+		return w.exec(`
+			UPDATE requests SET diagnosis = ?1
+			WHERE id = ?2 AND (SELECT kind FROM attempts WHERE request_id = ?2 ORDER BY id DESC LIMIT 1) = ?3`,
+			string(d.Code), id, string(record.Forward))
+	})
+}
+
 // relayedFrom returns the index of the attempt that has the answer's body, or -1.
 func relayedFrom(answer record.Answer, attempts []record.Attempt) int {
 	if answer.By != record.ByApp || len(answer.Body) == 0 {
