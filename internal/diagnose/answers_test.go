@@ -97,7 +97,23 @@ func TestAnswers(t *testing.T) {
 		{200, `<title>404: Nothing here</title><script src="/a.js"></script>`, "not-found", "404: Nothing here", ""},
 		{200, `<title>Sign in</title><form><input name="csrf"><p>Invalid signature?</form>`, "page-not-handler", "", ""},
 
+		// Words that belong to something else than what they name.
+		{500, `{"error":"AxiosError: Request failed with status code 404 Not Found"}`, "exception", "", ""},
+		{500, "HTTPError: 405 Client Error: Method Not Allowed for url: http://a/b", "exception", "", ""},
+		{500, "IntegrityError: signature: NOT NULL constraint failed", "exception", "", ""},
+		{500, "TypeError: verify_signature() missing 1 required positional argument: 'secret'", "exception", "", ""},
+		{500, `{"message":"Route [login] not defined.","exception":"RouteNotFoundException"}`, "auth-required", "", ""},
+		{422, `{"detail":[{"loc":["body","permissions"],"msg":"Field required"}]}`, "validation", "", ""},
+		{403, "<title>403 Forbidden</title><h1>Forbidden</h1><p>You don&#39;t have the permission to access the requested " +
+			"resource. It is either read-protected or not readable by the server.</p>", "unexplained", "", "gives no reason"},
+		{403, `{"code":"rest_cookie_invalid_nonce","message":"Cookie check failed"}`, "csrf", "", ""},
+		{504, "<title>504 Gateway Time-out</title>", "bad-gateway", "", "gave up waiting"},
+		{200, `{"ok":false,"error":"Stored procedure failed"}`, "unexplained", "", ""},
+
 		// The providers' SDKs.
+		{400, "Webhook Error: No stripe-signature header value was provided.", "signature-rejected", "", "finds no signature"},
+		{400, "Missing X-Signature header", "signature-rejected", "", "finds no signature"},
+		{400, "Invalid or missing signature", "signature-rejected", "", "wrong secret"},
 		{400, "webhook had no valid signature", "signature-rejected", "", ""},
 		{500, "Stripe.StripeException: The expected signature was not found in the header.\n   at A.B()", "signature-rejected", "", ""},
 		{401, "Could not validate request HMAC", "signature-rejected", "", ""},

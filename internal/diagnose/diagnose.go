@@ -81,6 +81,8 @@ func (c Case) refusal(s statement) record.Diagnosis {
 	switch {
 	case certain && found.Code != code:
 		found = sign{Code: code}
+	case found.Code == record.CodeAuthRequired && s.listsFields && status == http.StatusUnprocessableEntity:
+		found = sign{Code: record.CodeValidation} // a field may be named "permissions"
 	case found.Code != "":
 	case s.listsFields && (status == http.StatusBadRequest || status == http.StatusUnprocessableEntity):
 		found.Code = record.CodeValidation
@@ -144,6 +146,9 @@ func (c Case) hiddenFailure() record.Diagnosis {
 	}
 	s := c.read()
 	if s.text == "" && !s.isPage {
+		return record.Diagnosis{}
+	}
+	if !s.isPage && !s.thrown && !s.namesError && rules().Words.Done.matches(s.text) {
 		return record.Diagnosis{}
 	}
 	var found sign

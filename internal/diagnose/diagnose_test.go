@@ -64,7 +64,8 @@ func TestHealthyAnswersAreLeftAlone(t *testing.T) {
 		`{"status":"failed","id":"evt_1"}`, `{"message":"Recorded the rate limit alert"}`,
 		"Signature verified for charge.failed", "Saved in Postgres\nand queued", "Received at /hook\nin 3 ms", "0 errors, no exception",
 		event, `{"received":` + event + `}`, "Got " + event, `{"error":"Your card's signature is invalid."}`,
-		"TypeError: cart.total is not a function",
+		"TypeError: cart.total is not a function", "Signature verification passed, no mismatch",
+		"Processed issue: Invalid signature on the form", `{"message":"Recorded a NullPointerException"}`,
 		`<?xml version="1.0"?><Response><Message>Error: invalid signature</Message></Response>`, "<Response/>",
 		"<result><error>0</error></result>", `<?xml version="1.0"?><ack><error>0</error></ack>`,
 		"<h1>Hello there</h1>", "<html><body>Got it</body></html>",
@@ -94,12 +95,17 @@ func TestRedirects(t *testing.T) {
 		"/welcome?returnTo=%2Fhook":      "sign-in page",
 		"/en/hook":                       "prefix",
 		"http://www.shop.example/hook":   "canonical host",
+		"/blog/index":                    "final one",
+		"/login/hook":                    "sign-in page",
 		"/authors":                       "final one",
 		"::%zz":                          "final one",
 	} {
 		expect(t, stripe(302, "", "Location: "+location), record.CodeRedirect, "302 Found, Location: "+location, fix)
 	}
 	expect(t, newCase("stripe", "/auth/hook/", answered(308, "", "Location: /auth/hook")), record.CodeRedirect, "", "has a trailing slash")
+	for location, fix := range map[string]string{"/accounts/login/?next=/login/": "sign-in page", "/en/login/": "prefix"} {
+		expect(t, newCase("stripe", "/login/", answered(302, "", "Location: "+location)), record.CodeRedirect, "", fix)
+	}
 	expect(t, newCase("coolpay", "/hook", answered(307, "", "Location: /hook/")), "", "", "")
 	expect(t, newCase("coolpay", "/hook", answered(307, "", "Location: /login")), record.CodeAuthRequired, "", "sign-in page")
 	expect(t, stripe(304, ""), record.CodeWrongAnswer, "Stripe needs status 2xx and got 304", "")

@@ -85,12 +85,12 @@ func (c Case) signatureFix(found sign) string {
 	switch {
 	case verdict == providers.Fail:
 		return "hookeye finds this signature wrong too, so the app is right to refuse it. The command hookeye verify gives the cause."
+	case verdict == providers.Unsigned:
+		return "This request has no signature, and none is due. If the provider sent it, let such a call through unverified."
 	case found.Fix != "":
 		return c.fill(found.Fix)
 	case verdict == providers.Stale:
 		return "The signature was right, but its timestamp was too old when it was sent. Resend without --exact, which renews it."
-	case verdict == providers.Unsigned:
-		return "This request has no signature, and none is due. If the provider sent it, let such a call through unverified."
 	}
 	suspect := cmp.Or(rules().Providers[c.Provider.ID()].Signature, "it verifies a parsed body instead of the bytes that arrived")
 	if verdict != providers.Pass {
@@ -139,7 +139,7 @@ func asClause(sentence string) string {
 // unexplainedFix lists likely causes, and never claims one.
 func (c Case) unexplainedFix(s statement) string {
 	lead := "The answer gives no reason, so see the app's log."
-	if !isStock(s.text) {
+	if !isStock(s.text) && !rules().Words.Stock.matches(s.text) {
 		lead = "Look for these words in the app's code or log."
 	}
 	var likely []string

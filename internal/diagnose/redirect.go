@@ -21,7 +21,7 @@ func (c Case) redirect() record.Diagnosis {
 	samePath := to.Path == from.Path
 	slashOnly := !samePath && strings.TrimSuffix(to.Path, "/") == strings.TrimSuffix(from.Path, "/")
 	prefixed := !samePath && len(from.Path) > 1 && strings.HasSuffix(to.Path, from.Path)
-	signIn := !samePath && !slashOnly && !prefixed && rules().Words.SignIn.matches(to.Host+to.Path+"?"+to.RawQuery)
+	signIn := !samePath && !slashOnly && rules().Words.SignIn.matches(newParts(from, to, prefixed))
 
 	followed := c.Assessment.Fault == providers.FaultFollowed
 	path := clip(to.EscapedPath(), maxQuoted)
@@ -51,6 +51,21 @@ func (c Case) redirect() record.Diagnosis {
 			"middleware in front of it does, as for a missing session or a failed validation."
 	}
 	return d
+}
+
+// newParts returns what a redirect adds to the URL, since the webhook's own may hold a word such as "auth".
+func newParts(from, to *url.URL, prefixed bool) string {
+	added := to.Path
+	if prefixed {
+		added = strings.TrimSuffix(added, from.Path)
+	}
+	if to.Host != from.Host {
+		added = to.Host + added
+	}
+	if to.RawQuery != from.RawQuery {
+		added += "?" + to.RawQuery
+	}
+	return added
 }
 
 // parseURL returns an empty URL for text that is none.

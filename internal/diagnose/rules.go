@@ -37,6 +37,8 @@ type ruleSet struct {
 		Boilerplate pattern `toml:"boilerplate"`
 		Closing     pattern `toml:"closing"`
 		Verified    pattern `toml:"verified"`
+		Stock       pattern `toml:"stock"`
+		Done        pattern `toml:"done"`
 		Harmless    pattern `toml:"harmless"`
 		Receipt     pattern `toml:"receipt"`
 	} `toml:"words"`
@@ -80,6 +82,7 @@ var paths = lazy(`https?://\S+|(^|[\s"'(:])/[^\s"']*|\bin [\w:]+#\w+`)
 func (r *ruleSet) match(s statement, status int, headers capture.Headers) sign {
 	text := strings.ToLower(paths().ReplaceAllString(s.text, "$1/"))
 	text = r.Words.Verified.compiled().ReplaceAllString(text, "")
+	text = r.Words.Stock.compiled().ReplaceAllString(text, "")
 	lines := strings.ToLower(headers.String())
 	for _, candidate := range r.Signs {
 		switch {
