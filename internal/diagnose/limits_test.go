@@ -56,6 +56,14 @@ func TestUsualAnswersCostLittle(t *testing.T) {
 	}
 }
 
+func TestOnlyThePagesStartIsRead(t *testing.T) {
+	c := stripe(500, "<h1>KeyError at /hook</h1><pre>'ref'</pre>"+strings.Repeat("<p class=a>b", 300_000))
+	expect(t, c, record.CodeException, "KeyError at /hook 'ref'", "")
+	if got := testing.AllocsPerRun(1, func() { Diagnose(c) }); got > 200_000 {
+		t.Errorf("%v allocations: the work grows with the number of tags", got)
+	}
+}
+
 func BenchmarkHealthy(b *testing.B) {
 	for name, body := range map[string]string{"empty": "", "json": `{"received":true}`, "text": "Webhook received"} {
 		c := stripe(200, body)

@@ -39,18 +39,22 @@ func marksMessage(classes string) bool {
 }
 
 // scanPage builds no tree, so that its work is linear however the page is nested.
+// It reads only the first tags, since an error comes early, though maybe after a megabyte of script.
 func scanPage(body []byte, succeeded bool) page {
-	const maxScripts = 100
+	const maxScripts, maxTokens, maxTag = 100, 20_000, 64 << 10
 	var p page
 	var inside atom.Atom
 	offset, heading, scripts := 0, -1, 0
-	for tokens := html.NewTokenizer(bytes.NewReader(body)); ; {
+	for tokens, count := html.NewTokenizer(bytes.NewReader(body)), 0; ; count++ {
 		kind := tokens.Next()
 		start := offset
 		offset += len(tokens.Raw())
+		if count == maxTokens {
+			kind = html.ErrorToken
+		}
 		switch kind {
 		case html.ErrorToken:
-			p.lines = splitLines(htmltext.Text(body[max(heading, 0):]))
+			p.lines = splitLines(htmltext.Text(body[max(heading, 0):start]))
 			if heading < 0 && len(p.lines) > 0 && p.lines[0] == p.title {
 				p.lines = p.lines[1:]
 			}
@@ -67,6 +71,10 @@ func scanPage(body []byte, succeeded bool) page {
 				scripts++
 			}
 		case html.StartTagToken, html.SelfClosingTagToken:
+			if offset-start > maxTag {
+				inside = 0
+				continue
+			}
 			tag := tokens.Token()
 			inside = tag.DataAtom
 			if inside == atom.H1 && heading < 0 {

@@ -1,6 +1,8 @@
 package project
 
 import (
+	"bytes"
+	"slices"
 	"sync"
 
 	"github.com/hookeye/hookeye/capture"
@@ -36,6 +38,9 @@ func (s *Snapshot) diagnoseAssessed(
 	// Evidence is cut from the masked answer, since part of a secret could not be masked later.
 	// Only what went wrong pays for that.
 	c.Attempt.Response, c.Attempt.URL = s.maskAnswer(a.Response), s.maskURL(provider, a.URL)
+	if c.Attempt.URL == a.URL && bytes.Equal(c.Attempt.Body, a.Body) && slices.Equal(c.Attempt.Headers, a.Headers) {
+		return d
+	}
 	return diagnose.Diagnose(c)
 }
 
