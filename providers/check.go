@@ -55,6 +55,8 @@ type Reply struct {
 	Symptom Symptom
 	// Diagnosis must be set if Symptom is. Findings quote it.
 	Diagnosis Diagnosis
+	// NamesCause is set if the app says why it rejects a signature, as for a clock or a secret that is not set.
+	NamesCause bool
 }
 
 // Diagnosis says what is wrong with an answer, in the app's own words.
@@ -89,6 +91,7 @@ func (p *Provider) CheckWith(
 		reply, err := send(r)
 		return probe.Reply{
 			Response: reply.Response, Symptom: probe.Symptom(reply.Symptom), Diagnosis: probe.Diagnosis(reply.Diagnosis),
+			NamesCause: reply.NamesCause,
 		}, err
 	}}
 	report, err := probe.Check(p.inner, r, keys.unwrap(), app)

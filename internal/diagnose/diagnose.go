@@ -47,6 +47,12 @@ func Diagnose(c Case) record.Diagnosis {
 	return d
 }
 
+// NamesCause reports whether the answer's own words settle the fix, as "the secret is not set" does.
+func NamesCause(answer capture.Response) bool {
+	c := Case{Attempt: record.Attempt{Response: answer}}
+	return rules().match(c.read(), answer.Status, answer.Headers).Fix != ""
+}
+
 func (c Case) diagnose() record.Diagnosis {
 	status := c.Attempt.Status
 	switch {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
+	"github.com/hookeye/hookeye/internal/diagnose"
 	"github.com/hookeye/hookeye/internal/record"
 	"github.com/hookeye/hookeye/providers"
 )
@@ -129,7 +130,8 @@ func (c *check) send(ctx context.Context, probe *capture.Request, timeout time.D
 	d := c.snapshot.Diagnose(c.provider.ID(), probe, a)
 	return providers.Reply{
 		Response: answer.Response, Symptom: c.symptom(probe, a, d.Code),
-		Diagnosis: providers.Diagnosis{Code: string(d.Code), Evidence: d.Evidence, Fix: d.Fix},
+		Diagnosis:  providers.Diagnosis{Code: string(d.Code), Evidence: d.Evidence, Fix: d.Fix},
+		NamesCause: d.Code == record.CodeSignatureRejected && diagnose.NamesCause(answer.Response),
 	}, nil
 }
 

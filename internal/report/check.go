@@ -65,7 +65,7 @@ func probeSummary(sent, accepted, refused int) Line {
 	if accepted > 0 {
 		parts = append(parts, fmt.Sprintf("%d valid let through", accepted))
 	}
-	if refused > 0 {
+	if refused > 0 && accepted > 0 { // refusing everything is not as expected
 		parts = append(parts, fmt.Sprintf("%d invalid refused", refused))
 	}
 	text := "Sent " + english.Plural(sent, "request", "") + "."

@@ -65,12 +65,21 @@ func (c *session) run() {
 		return
 	}
 	sentInvalid := slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Expected == reject })
-	if sentInvalid && !slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Got == accept }) {
+	switch {
+	case !sentInvalid || slices.ContainsFunc(c.Probes, func(p Probe) bool { return p.Got == accept }):
+	case slices.ContainsFunc(c.Probes, Probe.crashedUnderSuccess):
+		c.note("The app also fails on a wrong signature and still answers 2xx, so it may not verify at all. " +
+			"Correct the error, and check again.")
+	default:
 		c.note("The app accepted nothing, so its refusals prove little. Check again with a delivery that it accepts.")
 	}
 	if s := c.scheme(); s != nil {
 		c.note("The signature does not cover " + s.NotCovered() + ". The app cannot be blamed for that, so it was not probed.")
 	}
+}
+
+func (p Probe) crashedUnderSuccess() bool {
+	return p.Expected == reject && p.Got == crash && p.Status < http.StatusMultipleChoices
 }
 
 func (c *session) scheme() *scheme.Scheme {

@@ -48,7 +48,10 @@ func checkSample(t *testing.T, provider, event string, send func(*capture.Reques
 func status(code int) Reply { return Reply{Response: capture.Response{Status: code}} }
 
 func diagnosed(status int, symptom Symptom, code, evidence string) Reply {
-	return Reply{capture.Response{Status: status}, symptom, Diagnosis{code, evidence, "The fix for " + code + "."}}
+	return Reply{
+		Response: capture.Response{Status: status}, Symptom: symptom,
+		Diagnosis: Diagnosis{code, evidence, "The fix for " + code + "."},
+	}
 }
 
 var (
@@ -201,5 +204,21 @@ func TestACallThatIsNeverSigned(t *testing.T) {
 	r := checkSample(t, "woocommerce", "ping", always(badSignature).send)
 	if len(r.Findings) != 1 || len(r.Probes) != 1 || !strings.Contains(r.Findings[0].Fix, "does not sign this call") {
 		t.Errorf("refused: %+v", r)
+	}
+}
+
+func TestACauseThatTheAppNamesIsKept(t *testing.T) {
+	unset := diagnosed(500, SignatureRejected, "signature-rejected", "WEBHOOK_SECRET is not set")
+	unset.NamesCause = true
+	found := checkSample(t, "github", "", always(unset).send).Findings
+	if len(found) != 1 || found[0].Fix != unset.Diagnosis.Fix {
+		t.Errorf("findings %+v, want one with the diagnosis's fix", found)
+	}
+}
+
+func TestACrashUnder200IsNotCalledARefusal(t *testing.T) {
+	notes := strings.Join(checkSample(t, "github", "", always(fatal).send).Notes, " ")
+	if strings.Contains(notes, "accepted nothing") || !strings.Contains(notes, "may not verify at all") {
+		t.Errorf("notes: %s", notes)
 	}
 }

@@ -11,6 +11,8 @@ type Reply struct {
 	capture.Response
 	Symptom   Symptom
 	Diagnosis Diagnosis
+	// NamesCause is set if the app says why it rejects a signature.
+	NamesCause bool
 }
 
 // Diagnosis says what is wrong with an answer, in the app's own words.

@@ -69,13 +69,13 @@ func (c *session) explainRefusal(
 	if c.ownSecretIsWrong() {
 		return c.original, nil
 	}
-	c.crashesAnyway = reply.crashed() && reply.Symptom != SignatureRejected
+	c.crashesAnyway = reply.crashed() && (reply.Symptom != SignatureRejected || reply.NamesCause)
 	switch {
 	case reply.handlerFailed():
 		c.findDiagnosis(reply, c.describe(sent, reply))
 	case reply.Symptom == Unauthorized && !c.neverSigned():
 		c.stopAt(sent, reply) // nothing has shown that there is a handler behind it
-	case reply.Symptom == SignatureRejected && len(mistakes) > 0 && !c.stopped:
+	case reply.Symptom == SignatureRejected && !reply.NamesCause && len(mistakes) > 0 && !c.stopped:
 		reply.Diagnosis.Fix = "The app also refuses signatures made with the usual mistakes, so likely it has another secret, or none. " +
 			"Compare it with the one that hookeye signs with (" + c.signers[0].Key.Secret.Source + ")."
 		c.rejectsValid(sent, reply)
