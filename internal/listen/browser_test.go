@@ -21,7 +21,7 @@ func TestWhatIsBrowserTraffic(t *testing.T) {
 	for header, browser := range map[string]bool{
 		"sec-fetch-site: none": true, "Sec-Fetch-Dest: script": true, "Sec-Fetch-Mode: navigate": true,
 		"Upgrade: websocket": true, "Accept: text/html, Text/Event-Stream;q=0.9": true,
-		"Sec-Fetch-Mode: cors": false, "Accept: */*": false, "Upgrade-Insecure-Requests: 1": false,
+		"Sec-Fetch-Mode: cors": false, "Accept: */*": false, "Upgrade-Insecure-Requests: 1": false, "Upgrade: h2c": false,
 		asStripe + "\r\n" + asBrowser: false,
 	} {
 		id++

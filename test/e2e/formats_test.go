@@ -40,7 +40,7 @@ func TestFormat2OpensWhole(t *testing.T) {
 	if got := p.expect(0, "", "export", "--format", "jsonl", "--db", path, "--config", config).out; got != records {
 		t.Errorf("got\n%s", got)
 	}
-	for filter, want := range map[string]string{"app:missed": "/die", "diagnosis:exception": "/crash", "from:browser": "GET /"} {
+	for filter, want := range map[string]string{"app:missed": "✗    POST /die", "diagnosis:exception": "/crash", "from:browser": "GET /"} {
 		p.expect(0, want, "list", filter, "--db", path)
 	}
 	p.expect(0, "evt_edit", "diff", "1", "--db", path)
