@@ -59,7 +59,8 @@ func TestALongValueIsLaidOutInProportionToItsSize(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		rows := ProseRows(line, width)
 		runtime.ReadMemStats(&after)
-		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 100*size {
+		// The race detector needs about 110 times the size. Copying the rest for each row would take over 1,000.
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 200*size {
 			t.Errorf("%q: allocated %d bytes", piece, allocated)
 		}
 		if !strings.HasSuffix(strings.ReplaceAll(textOf(rows...), " ", ""), "ND") {
