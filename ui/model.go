@@ -129,7 +129,7 @@ func (m *model) refresh() tea.Cmd {
 		}
 		m.notices = append(m.notices[max(0, len(m.notices)-maxNotices):], line)
 	}
-	m.status, m.target = m.listener.Status(), m.listener.Target("")
+	m.status, m.target = m.listener.Status(), m.listener.DefaultTarget()
 	if m.warning.StoreFailed {
 		m.warning = listen.Notice{} // the header shows Status.StoreError for as long as it holds
 	}

@@ -134,11 +134,7 @@ func (p *printer) Answered(r *record.Record) {
 
 // sizeOf is roughly the memory that a record holds.
 func sizeOf(r *record.Record) int {
-	size := len(r.Method) + len(r.URL) + len(r.Body) + max(len(r.Answer.Body), len(r.LastAttempt().Body)) + 1<<10
-	for _, h := range r.Headers {
-		size += len(h.Name) + len(h.Value) + 32
-	}
-	return size
+	return listen.SizeOf(&r.Request) + max(len(r.Answer.Body), len(r.LastAttempt().Body)) + 1<<10
 }
 
 func (p *printer) AnsweredLate(id int64, attempt record.Attempt) {

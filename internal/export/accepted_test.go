@@ -45,8 +45,9 @@ func oddRequest(t *rapid.T) string {
 	return head + "\r\n" + body
 }
 
-// accepting starts a server, and returns a function that gives what it made of some bytes, or nil.
-func accepting(t *testing.T) func(raw string) *capture.Request {
+// receiving starts a server, and returns its address and the requests that it takes.
+func receiving(t *testing.T) (addr string, requests <-chan *capture.Request) {
+	t.Helper()
 	socket, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -58,8 +59,14 @@ func accepting(t *testing.T) func(raw string) *capture.Request {
 	}}
 	go func() { _ = server.Serve(socket) }()
 	t.Cleanup(func() { _ = server.Shutdown(context.Background()) })
+	return socket.Addr().String(), received
+}
+
+// accepting starts a server, and returns a function that gives what it made of some bytes, or nil.
+func accepting(t *testing.T) func(raw string) *capture.Request {
+	addr, received := receiving(t)
 	return func(raw string) *capture.Request {
-		conn, err := net.Dial("tcp", socket.Addr().String())
+		conn, err := net.Dial("tcp", addr)
 		if err != nil {
 			t.Fatal(err)
 		}

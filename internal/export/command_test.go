@@ -3,8 +3,6 @@ package export
 import (
 	"bytes"
 	"compress/gzip"
-	"context"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,19 +25,8 @@ func need(t *testing.T, program string) {
 // run has a shell run an exported command, and returns the request that it made.
 func run(t *testing.T, shell, format string, r capture.Request) (want, got *capture.Request) {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	received := make(chan *capture.Request, 1)
-	server := capture.Server{Handle: func(r *capture.Request) capture.Response {
-		received <- r
-		return capture.Response{Status: 200}
-	}}
-	go func() { _ = server.Serve(listener) }()
-	defer func() { _ = server.Shutdown(context.Background()) }()
-
-	r.URL = "http://" + listener.Addr().String() + r.URL
+	addr, received := receiving(t)
+	r.URL = "http://" + addr + r.URL
 	dir := t.TempDir()
 	_ = os.WriteFile(filepath.Join(dir, "command"), written(format, r), 0o600)
 	_ = os.WriteFile(filepath.Join(dir, "config.json"), []byte(`{"disable_update_warnings": true}`), 0o600)

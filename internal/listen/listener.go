@@ -65,11 +65,11 @@ type Listener struct {
 }
 
 // New opens the port. Requests are served once Start has been called.
-func New(in *project.Project) (*Listener, error) {
-	c := in.Config()
-	l := &Listener{Project: in, forwards: forwards{active: map[*pendingForward]struct{}{}}, unpacking: newUnpackGate()}
-	l.causes = project.NewCauseSearch(in, func(err error) { l.warn("%v (hint: please report this)", err) })
-	err := in.History.CheckWritable()
+func New(pr *project.Project) (*Listener, error) {
+	c := pr.Config()
+	l := &Listener{Project: pr, unpacking: newUnpackGate()}
+	l.causes = project.NewCauseSearch(pr, func(err error) { l.warn("%v (hint: please report this)", err) })
+	err := pr.History.CheckWritable()
 	if err != nil {
 		return nil, err
 	}

@@ -37,7 +37,8 @@ type pendingForward struct {
 	looped atomic.Bool
 }
 
-func sizeOf(r *capture.Request) int {
+// SizeOf is roughly the memory that a request holds.
+func SizeOf(r *capture.Request) int {
 	size := len(r.Method) + len(r.URL) + len(r.Body)
 	for _, h := range r.Headers {
 		size += len(h.Name) + len(h.Value) + 32
@@ -46,7 +47,7 @@ func sizeOf(r *capture.Request) int {
 }
 
 func (f *forwards) begin(r *capture.Request, to deliver.Target) *pendingForward {
-	started := &pendingForward{content: contentOf(r), to: to, size: sizeOf(r)}
+	started := &pendingForward{content: contentOf(r), to: to, size: SizeOf(r)}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	same := 0

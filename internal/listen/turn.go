@@ -31,7 +31,7 @@ func (l *Listener) takeTurn(s *project.Snapshot, r *record.Record, p plan) *turn
 	t.entry = &backlogEntry{id: r.ID, to: p.forward, turn: make(chan error, 1)}
 	t.behind = l.retries.put(t.entry, arrived)
 	t.until = r.ReceivedAt.Add(p.duty.Deadline / 2) // the other half is the app's
-	t.acknowledged = !p.duty.Decides && s.Acknowledges(r, p.own, p.delay)
+	t.acknowledged = !p.duty.Decides && s.Acknowledges(r.Provider, &r.Request, p.own, p.delay)
 	return t
 }
 

@@ -12,12 +12,19 @@ import (
 	"github.com/hookeye/hookeye/internal/record"
 )
 
-// deliver and open send every request that goes to the app, so that none skips guardRemote.
-func (s *Snapshot) deliver(ctx context.Context, r *capture.Request, to deliver.Target) (deliver.Answer, error) {
-	if err := s.guardRemote(r, to); err != nil {
-		return deliver.Answer{}, err
+// send and open take every request that goes to the app, so that none skips guardRemote.
+// The attempt is not graded yet. It holds the error too, if there is one.
+func (s *Snapshot) send(ctx context.Context, kind record.Kind, r *capture.Request, to deliver.Target) (record.Attempt, error) {
+	a := newAttempt(kind, r, to)
+	started := time.Now()
+	var answer deliver.Answer
+	err := s.guardRemote(r, to)
+	if err == nil {
+		answer, err = s.Client.Send(ctx, r, to)
 	}
-	return s.Client.Send(ctx, r, to)
+	a.Duration = time.Since(started)
+	setOutcome(&a, answer, err)
+	return a, err
 }
 
 func (s *Snapshot) open(
@@ -33,11 +40,7 @@ func (s *Snapshot) open(
 func (s *Snapshot) Attempt(
 	ctx context.Context, kind record.Kind, provider string, r *capture.Request, to deliver.Target,
 ) record.Attempt {
-	a := newAttempt(kind, r, to)
-	started := time.Now()
-	answer, err := s.deliver(ctx, r, to)
-	a.Duration = time.Since(started)
-	setOutcome(&a, answer, err)
+	a, _ := s.send(ctx, kind, r, to)
 	s.Grade(provider, r, &a, Told{})
 	return a
 }

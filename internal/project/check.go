@@ -118,28 +118,23 @@ func (c *check) urlSeenByApp() string {
 func (c *check) send(ctx context.Context, probe *capture.Request, timeout time.Duration) (providers.Reply, error) {
 	ctx, cancel := withTimeout(ctx, timeout)
 	defer cancel()
-	started := time.Now()
-	answer, err := c.snapshot.deliver(ctx, probe, c.to)
-	a := record.Attempt{At: started, URL: c.to.URL(probe), Response: answer.Response, Duration: time.Since(started)}
-	if err != nil {
-		a.Failure, a.Error = deliver.FailureOf(err), err.Error()
-		if a.Failure != record.TimedOut && a.Failure != record.BrokeOff {
-			return providers.Reply{}, err
-		}
+	a, err := c.snapshot.send(ctx, record.Send, probe, c.to)
+	if err != nil && a.Failure != record.TimedOut && a.Failure != record.BrokeOff {
+		return providers.Reply{}, err
 	}
 	d := c.snapshot.Diagnose(c.provider.ID(), probe, a)
 	return providers.Reply{
-		Response: answer.Response, Symptom: c.symptom(probe, a, d.Code),
+		Response: a.Response, Symptom: c.symptom(probe, a, d.Code),
 		Diagnosis:  providers.Diagnosis{Code: string(d.Code), Evidence: d.Evidence, Fix: d.Fix},
-		NamesCause: d.Code == record.CodeSignatureRejected && diagnose.NamesCause(answer.Response),
+		NamesCause: d.Code == record.CodeSignatureRejected && diagnose.NamesCause(a.Response),
 	}, nil
 }
 
 func (c *check) symptom(probe *capture.Request, a record.Attempt, code record.Code) providers.Symptom {
 	switch {
-	case a.Failure == record.TimedOut && a.Status == 0:
+	case a.Failure == record.TimedOut:
 		return providers.Silent
-	case a.Failed() && a.Status < http.StatusBadRequest:
+	case a.Failed():
 		return providers.BrokeOff
 	case code == record.CodeAuthRequired && !c.namesGuard(probe, a):
 		return providers.Unauthorized

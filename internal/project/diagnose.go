@@ -2,6 +2,7 @@ package project
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"sync"
 
@@ -13,6 +14,7 @@ import (
 
 // Diagnose says what went wrong in an attempt to deliver r. The result holds no configured secret.
 func (s *Snapshot) Diagnose(provider string, r *capture.Request, a record.Attempt) record.Diagnosis {
+	r = cmp.Or(a.Edited, r)
 	var found providers.Assessment
 	if !a.Failed() {
 		found = s.Catalog.Get(provider).Assess(r, a.Response, a.Duration, s.offlineKeys)
@@ -23,9 +25,6 @@ func (s *Snapshot) Diagnose(provider string, r *capture.Request, a record.Attemp
 func (s *Snapshot) diagnoseAssessed(
 	provider string, r *capture.Request, a record.Attempt, found providers.Assessment,
 ) record.Diagnosis {
-	if a.Edited != nil {
-		r = a.Edited
-	}
 	c := diagnose.Case{
 		Request: r, Attempt: a, Provider: s.Catalog.Get(provider), Assessment: found,
 		Overrides: s.Client.Headers, Mask: s.secrets.String,

@@ -33,8 +33,7 @@ func (s *Snapshot) Grade(provider string, r *capture.Request, a *record.Attempt,
 	}
 	failed := a.Failed() || !a.Accepted && found.Fault != providers.FaultLate
 	// An answer of hookeye's that the provider does not accept, such as a forced 500, acknowledges nothing.
-	acknowledged := !a.Accepted && told.Own != nil &&
-		p.Assess(r, *told.Own, told.After, s.offlineKeys).Fault == providers.NoFault
+	acknowledged := !a.Accepted && told.Own != nil && s.Acknowledges(provider, r, *told.Own, told.After)
 	switch {
 	case told.Relayed || found.Fault == providers.NoFault:
 	case acknowledged && found.Fault != providers.FaultFollowed:
@@ -64,6 +63,11 @@ func (s *Snapshot) Grade(provider string, r *capture.Request, a *record.Attempt,
 		}
 	}
 	a.Diagnosis = s.diagnoseAssessed(provider, r, *a, found)
+}
+
+// Acknowledges reports whether the sender takes this answer, given after a delay, and so will not send r again.
+func (s *Snapshot) Acknowledges(provider string, r *capture.Request, answer capture.Response, after time.Duration) bool {
+	return s.Catalog.Get(provider).Assess(r, answer, after, s.offlineKeys).Fault == providers.NoFault
 }
 
 // hypothetical words a provider's consequence, a phrase of its description such

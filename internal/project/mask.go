@@ -48,10 +48,27 @@ func (s *Snapshot) maskAnswers(r *record.Record) *record.Record {
 	masked.Attempts = slices.Clone(r.Attempts)
 	for i := range masked.Attempts {
 		a := &masked.Attempts[i]
-		a.Response, a.Problem, a.Error = s.maskAnswer(a.Response), s.secrets.String(a.Problem), s.secrets.String(a.Error)
-		a.Diagnosis.Evidence, a.Diagnosis.Fix = s.secrets.String(a.Diagnosis.Evidence), s.secrets.String(a.Diagnosis.Fix)
+		a.Response = s.maskAnswer(a.Response)
+		s.maskWords(a)
 	}
 	return &masked
+}
+
+// MaskWords hides configured secrets in what is said about an attempt, for a line that shows no body.
+func (pr *Project) MaskWords(a record.Attempt) record.Attempt {
+	pr.current.Load().maskWords(&a)
+	return a
+}
+
+func (s *Snapshot) maskWords(a *record.Attempt) {
+	for _, text := range wordsOf(a) {
+		*text = s.secrets.String(*text)
+	}
+}
+
+// wordsOf returns the texts of an attempt that may quote the app.
+func wordsOf(a *record.Attempt) []*string {
+	return []*string{&a.Error, &a.Problem, &a.Diagnosis.Evidence, &a.Diagnosis.Fix}
 }
 
 func (s *Snapshot) maskAnswer(answer capture.Response) capture.Response {

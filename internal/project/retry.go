@@ -5,15 +5,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hookeye/hookeye/capture"
 	"github.com/hookeye/hookeye/internal/deliver"
 	"github.com/hookeye/hookeye/internal/record"
 )
-
-// Acknowledges reports whether the sender takes this answer, given after a delay, and so will not send r again.
-func (s *Snapshot) Acknowledges(r *record.Record, answer capture.Response, after time.Duration) bool {
-	return s.Catalog.Get(r.Provider).Grade(&r.Request, answer, after, s.offlineKeys) == ""
-}
 
 // DeliverMissed resends a request that hookeye acknowledged, and stores nothing. Since
 // the user did not ask for this one, the request stays missed if the app fails.

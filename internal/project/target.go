@@ -97,14 +97,14 @@ func (pr *Project) TargetOf(r *record.Record) deliver.Target {
 	return pr.targetGiven(pr.routes().Match(r).To)
 }
 
-// Target is TargetOf for when there is no request at hand. It passes over the routes that have a filter.
-func (pr *Project) Target(provider string) deliver.Target {
-	return pr.targetGiven(pr.routes().Forward(provider))
+// DefaultTarget is TargetOf for when there is no request at hand. It passes over the routes that have a condition.
+func (pr *Project) DefaultTarget() deliver.Target {
+	return pr.targetGiven(pr.routes().Forward(""))
 }
 
 // HasTarget reports whether a stored request has somewhere to be resent to.
 func (pr *Project) HasTarget(ctx context.Context, id int64) bool {
-	if !pr.Target("").IsZero() {
+	if !pr.DefaultTarget().IsZero() {
 		return true
 	}
 	r, err := pr.Peek(ctx, id)

@@ -83,10 +83,9 @@ func (s *Snapshot) redact(p *providers.Provider, r *record.Record) {
 	for i := range r.Attempts {
 		a := &r.Attempts[i]
 		clean(&a.URL, &a.Response)
-		cleanText(&a.Problem)
-		cleanText(&a.Error)
-		cleanText(&a.Diagnosis.Evidence)
-		cleanText(&a.Diagnosis.Fix)
+		for _, text := range wordsOf(a) {
+			cleanText(text)
+		}
 		if a.Edited != nil {
 			a.Edited = s.redactRequest(p, a.Edited)
 		}

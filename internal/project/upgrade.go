@@ -1,7 +1,6 @@
 package project
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -14,7 +13,7 @@ func (s *Snapshot) completeDiagnoses(r *record.Record) {
 	for i := range r.Attempts {
 		a := &r.Attempts[i]
 		if !r.Browser && !slices.Contains(record.Codes(), a.Diagnosis.Code) {
-			a.Diagnosis = s.Diagnose(r.Provider, cmp.Or(a.Edited, &r.Request), *a)
+			a.Diagnosis = s.Diagnose(r.Provider, &r.Request, *a)
 		}
 	}
 }

@@ -84,15 +84,6 @@ func (s *Snapshot) maskAnswerCredentials(r *record.Record) {
 	}
 }
 
-// MaskWords hides configured secrets in what is said about an attempt, for a line that shows no body.
-func (pr *Project) MaskWords(a record.Attempt) record.Attempt {
-	secrets := pr.current.Load().secrets
-	for _, text := range []*string{&a.Error, &a.Problem, &a.Diagnosis.Evidence, &a.Diagnosis.Fix} {
-		*text = secrets.String(*text)
-	}
-	return a
-}
-
 // TrySample returns why this sample cannot be made with today's secrets, or nil. It sends nothing.
 func (pr *Project) TrySample(p *providers.Provider, event string) error {
 	_, err := p.Sample(providers.Sample{Event: event, URL: "http://localhost/", Now: time.Now()}, pr.current.Load().offlineKeys)

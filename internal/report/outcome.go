@@ -127,8 +127,6 @@ func Word(code record.Code) string { return cmp.Or(shortCodes[code], string(code
 // Status is a row's outcome. No provider's rule applies to browser traffic, so that has only what the browser got.
 func Status(s store.Summary) string {
 	switch status := cmp.Or(s.AnswerStatus, s.AppStatus); {
-	case s.AppStatus == store.AppDown && (s.Diagnosis == record.CodeBrokeOff || s.Diagnosis == record.CodeLate):
-		return "✗" // it gave no answer, but it was not down
 	case !s.Browser:
 		return s.Outcome()
 	case status > 0:

@@ -54,9 +54,11 @@ func Summarise(r *record.Record) Summary {
 func (s Summary) Unanswered() bool { return s.AppStatus == 0 && s.Missed }
 
 // Outcome is the app's status, with "!" if the provider would not accept the
-// answer, or "down", or "wait". With no attempt it is the status that hookeye gave.
+// answer, or "down", "✗" or "wait". With no attempt it is the status that hookeye gave.
 func (s Summary) Outcome() string {
 	switch {
+	case s.AppStatus == AppDown && (s.Diagnosis == record.CodeBrokeOff || s.Diagnosis == record.CodeLate):
+		return "✗" // it gave no answer, but it was not down
 	case s.AppStatus == AppDown:
 		return "down"
 	case s.Unanswered():
